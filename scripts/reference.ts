@@ -1,6 +1,6 @@
 /** The reference pages and man pages, which say what `--help` says. */
-import { helpPage } from "../src/core/tool/command-line.js";
-import type { Tool } from "../src/core/tool/define-tool.js";
+import { helpPage } from "../src/io/command-line/command-line.js";
+import type { Tool } from "../src/io/command-line/define-tool.js";
 import { JOBS } from "../src/tools/jobs.js";
 import type { ListedTool } from "./tool-list.js";
 

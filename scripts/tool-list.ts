@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { Tool } from "../src/core/tool/define-tool.js";
+import type { Tool } from "../src/io/command-line/define-tool.js";
 import { JOBS } from "../src/tools/jobs.js";
 
 export interface ListedTool {

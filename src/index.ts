@@ -14,10 +14,6 @@ export { crc32, writeCrc } from "./core/crc.js";
 export { DataError, UsageError, UserError, type Warn } from "./core/errors.js";
 export { type Feed, MemoryFeed } from "./core/feed.js";
 export { PacketFramer } from "./core/framer.js";
-export { openPackets } from "./core/io/input.js";
-export { LoopedFile } from "./core/io/looped-file.js";
-export { type Output, openOutput, ReaderGone, replaceFile, standardOutput } from "./core/io/output.js";
-export { preciseTimer } from "./core/io/timer.js";
 export { Pacer, type Timer } from "./core/pacer.js";
 export {
   counterOf,
@@ -38,14 +34,18 @@ export {
 } from "./core/packet.js";
 export { decodeTimeOf, findStampedPes, shiftStamps } from "./core/pes.js";
 export { PesPacketizer } from "./core/pes-packetizer.js";
-export { PesSplitter } from "./core/pes-splitter.js";
 export { CbrSchedule } from "./core/schedule.js";
 export { SectionSplitter } from "./core/section.js";
 export { crcFilter, SectionAssembler } from "./core/section-assembler.js";
 export { packetizeSections, SectionPacketizer } from "./core/section-packetizer.js";
 export { chain, MemorySink, pump, type Sink, type Source, type Stage } from "./core/stage.js";
-export { LoopStamper } from "./mux/loop-stamper.js";
-export { CbrMultiplexer, type MultiplexerInput } from "./mux/multiplexer.js";
-export { type ClockRestart, PcrRestamper } from "./mux/pcr-restamper.js";
-export { PcrStamper } from "./mux/pcr-stamper.js";
-export { TimeTableStamper } from "./mux/time-stamper.js";
+export { openPackets } from "./io/input.js";
+export { LoopedFile } from "./io/looped-file.js";
+export { type Output, openOutput, ReaderGone, replaceFile, standardOutput } from "./io/output.js";
+export { preciseTimer } from "./io/timer.js";
+export { PesSplitter } from "./media/pes-splitter.js";
+export { LoopStamper } from "./stages/mux/loop-stamper.js";
+export { CbrMultiplexer, type MultiplexerInput } from "./stages/mux/multiplexer.js";
+export { type ClockRestart, PcrRestamper } from "./stages/mux/pcr-restamper.js";
+export { PcrStamper } from "./stages/mux/pcr-stamper.js";
+export { TimeTableStamper } from "./stages/mux/time-stamper.js";

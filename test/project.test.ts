@@ -8,14 +8,14 @@ const catalog = JSON.parse(readFileSync(join(root, "dist/catalog.json"), "utf8")
 
 test("imports point one way: tools, domains, psi, core; and no two domains need each other", () => {
   const area = (path) => path.split("/")[0];
-  const rank = (path) => ({ core: 0, psi: 1, tools: 3 })[area(path)] ?? (path.includes("/") ? 2 : 3);
+  const rank = (path) => ({ core: 0, io: 0.5, psi: 1, tools: 3 })[area(path)] ?? (path.includes("/") ? 2 : 3);
   const imports = sources.flatMap((from) =>
     [...readFileSync(join(root, "src", from), "utf8").matchAll(/(?:from |import\()"(\.[^"]+)"/g)].map(([, target]) => ({
       from,
       to: relative(".", join(dirname(from), target)),
     })),
   );
-  expect(imports.filter(({ from, to }) => rank(to) > rank(from) || /^tools\/.+\//.test(to))).toEqual([]);
+  expect(imports.filter(({ from, to }) => rank(to) > rank(from) || /^tools\/(?!arguments\/).+\//.test(to))).toEqual([]);
   const edges = new Set(
     imports.filter(({ from, to }) => area(from) !== area(to)).map(({ from, to }) => `${area(from)} ${area(to)}`),
   );

@@ -1,4 +1,4 @@
 /** The script and style of epg-web's page. */
 import { bundleForBrowser } from "../bundle.js";
 
-await bundleForBrowser("src/epg/web/browser/editor.tsx");
+await bundleForBrowser("src/content/epg/web/browser/editor.tsx");

@@ -1,8 +1,8 @@
 /** The Python 2 engine of tables2ts, and the part of its library that works outside a browser. */
 import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { DIALECT, loadEngine } from "../../src/legacy/python/engine.js";
-import { PRELUDE } from "../../src/legacy/python/prelude.js";
+import { DIALECT, loadEngine } from "../../src/dvbobjects/python/engine.js";
+import { PRELUDE } from "../../src/dvbobjects/python/prelude.js";
 
 const MODULES =
   "sys StringIO array bisect collections copy datetime itertools keyword math numbers operator random re string textwrap time types".split(

@@ -1,3 +1,3 @@
 import { compileKernel } from "../assemblyscript.js";
 
-compileKernel("start-codes", ["src/core/assembly/start-codes.ts"]);
+compileKernel("start-codes", ["src/media/assembly/start-codes.ts"]);

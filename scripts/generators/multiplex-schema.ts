@@ -1,5 +1,5 @@
 /** The JSON Schema of multiplex files, and the manual's table of their settings. */
-import { multiplexSettings } from "../../src/playout/multiplex-file.js";
+import { multiplexSettings } from "../../src/playout/settings/multiplex-file.js";
 
 interface Schema {
   description?: string;
@@ -35,7 +35,7 @@ const HEAD = "| Setting | Default | Meaning |\n| --- | --- | --- |\n";
 
 export default {
   "docs/multiplex.schema.json": `${JSON.stringify(schema, null, 1)}\n`,
-  "docs/multiplex-file.md": `<!-- Made by \`npm run generate\` from src/playout/multiplex-file.ts. -->
+  "docs/multiplex-file.md": `<!-- Made by \`npm run generate\` from src/playout/settings/multiplex-file.ts. -->
 # The multiplex file
 
 Every setting that [tscast](tscast.md) reads. Editors can check a file against [the JSON Schema](multiplex.schema.json).

@@ -1,8 +1,8 @@
 /** The reference page of every table and descriptor, from the declarations. */
 import { DESCRIPTORS } from "../../src/psi/descriptors/index.js";
+import { hex } from "../../src/psi/files/listing.js";
 import type { AnyField, Fields, Shape } from "../../src/psi/syntax/field.js";
 import { TABLES } from "../../src/psi/tables/index.js";
-import { hex } from "../../src/tables/listing.js";
 import { remarksOn, visibleFields } from "../field-remarks.js";
 
 function kindOf(shape: Shape): string {

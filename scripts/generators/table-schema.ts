@@ -2,10 +2,10 @@
 import { unknownDescriptorFields } from "../../src/psi/descriptor-codec.js";
 import { DESCRIPTORS } from "../../src/psi/descriptors/index.js";
 import { unknownTableFields } from "../../src/psi/encode.js";
+import { TABLE_FILE_FORMAT } from "../../src/psi/files/table-file.js";
 import type { AnyField, Fields, Shape } from "../../src/psi/syntax/field.js";
 import { TABLES } from "../../src/psi/tables/index.js";
 import { TEXT_ENCODINGS } from "../../src/psi/text/text.js";
-import { TABLE_FILE_FORMAT } from "../../src/tables/table-file.js";
 import { isRequired, remarksOn, visibleFields } from "../field-remarks.js";
 
 type Schema = Record<string, unknown>;

@@ -16,9 +16,9 @@ import {
 } from "../core/packet.js";
 import { findStampedPes, isAudioStreamId, isVideoStreamId, streamIdOf } from "../core/pes.js";
 import type { Sink } from "../core/stage.js";
-import { FIRST_FREE_PID, PAT_PID } from "../signalling/pids.js";
-import { kindOf } from "../signalling/stream-kind.js";
-import { caPids, pidsOf, StreamTables } from "../signalling/stream-tables.js";
+import { FIRST_FREE_PID, PAT_PID } from "../psi/live/pids.js";
+import { kindOf } from "../psi/live/stream-kind.js";
+import { caPids, pidsOf, StreamTables } from "../psi/live/stream-tables.js";
 import { type FaultListener, Findings, milliseconds, Recurrence } from "./findings.js";
 import { AnyFraming } from "./framing.js";
 import { PesStream } from "./pes-stream.js";

@@ -1,11 +1,11 @@
 import { createReadStream } from "node:fs";
 import { Socket } from "node:net";
 import { DataError, type Warn } from "../core/errors.js";
-import type { Input } from "../core/io/input.js";
-import { reasonOf } from "../core/io/system-error.js";
-import { now } from "../core/io/timer.js";
-import { receiveStream } from "../net/stream-receiver.js";
-import type { UdpReceiverOptions } from "../net/udp-receiver.js";
+import type { Input } from "../io/input.js";
+import { receiveStream } from "../io/net/stream-receiver.js";
+import type { UdpReceiverOptions } from "../io/net/udp-receiver.js";
+import { reasonOf } from "../io/system-error.js";
+import { now } from "../io/timer.js";
 import type { Analyser } from "./analyser.js";
 import type { FaultListener } from "./findings.js";
 

@@ -1,5 +1,5 @@
 import { ContinuityChecker } from "../core/continuity.js";
-import type { StreamKind } from "../signalling/stream-kind.js";
+import type { StreamKind } from "../psi/live/stream-kind.js";
 import type { Recurrence } from "./findings.js";
 import type { PesStream } from "./pes-stream.js";
 import type { ProgrammeClock } from "./programme-clock.js";

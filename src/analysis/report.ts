@@ -1,5 +1,5 @@
 import { NULL_PID, PACKET_BITS, PACKET_SIZE } from "../core/packet.js";
-import { pidsOf, serviceName } from "../signalling/stream-tables.js";
+import { pidsOf, serviceName } from "../psi/live/stream-tables.js";
 import type { Analyser } from "./analyser.js";
 import { type Check, milliseconds } from "./findings.js";
 import { BUFFER_INDICATORS, type Indicator } from "./indicators.js";

@@ -1,8 +1,8 @@
 import { crc32 } from "../core/crc.js";
 import { PACKET_BITS } from "../core/packet.js";
 import { hasCrc } from "../core/section.js";
-import { CAT_PID, EIT_PID, NIT_PID, PAT_PID, RST_PID, SDT_PID, TIME_PID } from "../signalling/pids.js";
-import type { Service } from "../signalling/stream-tables.js";
+import { CAT_PID, EIT_PID, NIT_PID, PAT_PID, RST_PID, SDT_PID, TIME_PID } from "../psi/live/pids.js";
+import type { Service } from "../psi/live/stream-tables.js";
 import { type Findings, milliseconds, Recurrence } from "./findings.js";
 import type { Indicator } from "./indicators.js";
 

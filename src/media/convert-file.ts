@@ -1,7 +1,7 @@
-import { Input } from "../core/io/input.js";
-import { standardOutput } from "../core/io/output.js";
-import { withProgress } from "../core/io/progress.js";
 import { pump, type Sink, type Stage } from "../core/stage.js";
+import { Input } from "../io/input.js";
+import { standardOutput } from "../io/output.js";
+import { withProgress } from "../io/progress.js";
 
 const PIPE_SIZE = 1 << 16;
 

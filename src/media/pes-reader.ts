@@ -1,6 +1,5 @@
 import type { Warn } from "../core/errors.js";
 import { isAudioStreamId, isVideoStreamId, PRIVATE_STREAM_1, pesLengthOf, streamIdOf } from "../core/pes.js";
-import { MAX_PES_SIZE, PesSplitter } from "../core/pes-splitter.js";
 import type { Sink, Stage } from "../core/stage.js";
 import {
   bareAudioOf,
@@ -11,6 +10,7 @@ import {
   mismatch,
   WrongContent,
 } from "./identify.js";
+import { MAX_PES_SIZE, PesSplitter } from "./pes-splitter.js";
 
 /** The PES packets that a job is about. */
 export interface Selection {

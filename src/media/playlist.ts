@@ -1,10 +1,10 @@
 /** Plays PES files and FIFOs by name, for pesvideo2ts and pesaudio2ts. */
 import { statSync } from "node:fs";
 import { UsageError, type Warn } from "../core/errors.js";
-import { BufferedSink } from "../core/io/buffering.js";
-import { Input, isStandardInput } from "../core/io/input.js";
-import { withProgress } from "../core/io/progress.js";
 import { pump, type Sink, type Source } from "../core/stage.js";
+import { BufferedSink } from "../io/buffering.js";
+import { Input, isStandardInput } from "../io/input.js";
+import { withProgress } from "../io/progress.js";
 import { WrongContent } from "./identify.js";
 import { PesReader, type Selection } from "./pes-reader.js";
 

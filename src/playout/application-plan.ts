@@ -1,19 +1,19 @@
-import { UserError, type Warn } from "../core/errors.js";
-import { ChangeWatcher } from "../core/io/change-watcher.js";
-import { PACKET_BITS, PACKET_SIZE } from "../core/packet.js";
-import { packetizeSections } from "../core/section-packetizer.js";
-import { readFolder } from "../dsmcc/folder.js";
+import { readFolder } from "../content/dsmcc/folder.js";
 import {
   AIT_INTERVAL_SECONDS,
   type Application,
   ApplicationCarousel,
   applicationTable,
   needsOf,
-} from "../hbbtv/application.js";
-import { readEventList } from "../hbbtv/event-input.js";
-import type { EventList } from "../hbbtv/events.js";
+} from "../content/hbbtv/application.js";
+import { readEventList } from "../content/hbbtv/event-input.js";
+import type { EventList } from "../content/hbbtv/events.js";
+import { UserError, type Warn } from "../core/errors.js";
+import { PACKET_BITS, PACKET_SIZE } from "../core/packet.js";
+import { packetizeSections } from "../core/section-packetizer.js";
+import { ChangeWatcher } from "../io/change-watcher.js";
 import { encodeTable, type TableInput } from "../psi/index.js";
-import type { ServiceSettings } from "./multiplex-file.js";
+import type { ServiceSettings } from "./settings/multiplex-file.js";
 
 type Settings = NonNullable<ServiceSettings["hbbtv"]>;
 

@@ -1,11 +1,11 @@
-import { printable } from "../core/io/messages.js";
 import { PACKET_BITS, PAYLOAD_SIZE } from "../core/packet.js";
+import { printable } from "../io/messages.js";
 import { formatFrameRate } from "../media/video/frame-rate.js";
-import { SUBTITLE_RATE } from "./parts/subtitle-track.js";
-import { TELETEXT_RATE } from "./parts/teletext-pages.js";
 import type { Plan } from "./plan.js";
-import { PCR_INTERVAL_MS } from "./profile.js";
 import type { ServicePlan } from "./service-plan.js";
+import { SUBTITLE_RATE } from "./services/subtitle-track.js";
+import { TELETEXT_RATE } from "./services/teletext-pages.js";
+import { PCR_INTERVAL_MS } from "./settings/profile.js";
 
 export interface BudgetLine {
   owner: string;

@@ -1,11 +1,11 @@
 /** A software update, which is a data service of its own. */
 import { basename } from "node:path";
-import { readWholeFile } from "../core/io/input.js";
+import { MAX_IMAGE_BYTES, updatePackets, updateStreams } from "../content/dsmcc/software-update.js";
 import { NULL_PID } from "../core/packet.js";
-import { MAX_IMAGE_BYTES, updatePackets, updateStreams } from "../dsmcc/software-update.js";
-import type { ServiceSignalling } from "../signalling/multiplex-tables.js";
-import { fingerprint } from "./clips/library.js";
-import type { MultiplexSettings } from "./multiplex-file.js";
+import { readWholeFile } from "../io/input.js";
+import type { ServiceSignalling } from "../psi/live/multiplex-tables.js";
+import { fingerprint } from "./library/library.js";
+import type { MultiplexSettings } from "./settings/multiplex-file.js";
 
 export const FIRMWARE_PID = 0xf1;
 const PMT_PID = 0xf0;

@@ -1,10 +1,10 @@
+import { EitEngine, type EitOptions } from "../content/epg/eit/engine.js";
+import { neededRate } from "../content/epg/eit/repetition.js";
+import { type GuideEvent, HOUR } from "../content/epg/guide.js";
+import { loadGuide } from "../content/epg/load.js";
 import { UserError, type Warn } from "../core/errors.js";
-import { EitEngine, type EitOptions } from "../epg/eit/engine.js";
-import { neededRate } from "../epg/eit/repetition.js";
-import { type GuideEvent, HOUR } from "../epg/guide.js";
-import { loadGuide } from "../epg/load.js";
-import type { MultiplexSettings } from "./multiplex-file.js";
 import { isSame, type ServicePlan } from "./service-plan.js";
+import type { MultiplexSettings } from "./settings/multiplex-file.js";
 
 export interface GuidePlan {
   options: EitOptions;

@@ -1,4 +1,4 @@
-import { type Period, periodAt, type Timed } from "./schedule.js";
+import { type Period, periodAt, type Timed } from "./settings/schedule.js";
 
 /** What stands in for a clip that cannot be played. */
 export const FILLER_SECONDS = 2;

@@ -4,8 +4,8 @@ import { transportRate } from "../rf/modulation.js";
 import { type BudgetLine, budgetOf, totalOf } from "./budget.js";
 import { type FirmwarePlan, planFirmware } from "./firmware.js";
 import { type GuidePlan, planGuide } from "./guide-plan.js";
-import type { MultiplexSettings } from "./multiplex-file.js";
 import { type Planning, planService, type ServicePlan } from "./service-plan.js";
+import type { MultiplexSettings } from "./settings/multiplex-file.js";
 
 /** What a rate that nobody gave leaves spare, for later edits, and the steps that it comes in. */
 const SPARE = 1.1;

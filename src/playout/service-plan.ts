@@ -1,20 +1,20 @@
 /** Everything about a service that can be worked out, or can go wrong, before it touches the air. */
 
 import { existsSync } from "node:fs";
+import { readEventList } from "../content/hbbtv/event-input.js";
+import type { PageCarousel } from "../content/teletext/carousel.js";
+import { PageFiles } from "../content/teletext/page-files.js";
 import { UserError, type Warn } from "../core/errors.js";
-import { readEventList } from "../hbbtv/event-input.js";
 import { readBissKey } from "../scrambling/key-source.js";
 import type { Key } from "../scrambling/keys.js";
-import type { PageCarousel } from "../teletext/carousel.js";
-import { PageFiles } from "../teletext/page-files.js";
 import { ApplicationPlan } from "./application-plan.js";
-import type { ClipLibrary } from "./clips/library.js";
-import { Playable } from "./clips/playable.js";
-import { expandEntries, isListOfClips, type PlaylistEntry } from "./clips/playlist.js";
+import type { ClipLibrary } from "./library/library.js";
+import { Playable } from "./library/playable.js";
+import { expandEntries, isListOfClips, type PlaylistEntry } from "./library/playlist.js";
 import type { Slot } from "./lineup.js";
-import type { ServiceSettings } from "./multiplex-file.js";
-import { TeletextPages } from "./parts/teletext-pages.js";
-import { chooseProfile, type Profile } from "./profile.js";
+import { TeletextPages } from "./services/teletext-pages.js";
+import type { ServiceSettings } from "./settings/multiplex-file.js";
+import { chooseProfile, type Profile } from "./settings/profile.js";
 
 /** What a dead feed's black and silence are made to. */
 const FEED_FILLER = { video: { rate: 400e3 }, audio: { codec: "mp2", rate: 64e3 } } as const;

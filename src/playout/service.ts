@@ -1,19 +1,19 @@
 import type { Warn } from "../core/errors.js";
 import type { Stage } from "../core/stage.js";
-import type { NumberPool } from "../remux/number-pool.js";
+import type { NumberPool } from "../multiplexer/number-pool.js";
+import type { ServiceSignalling } from "../psi/live/multiplex-tables.js";
 import { caDescriptors } from "../scrambling/ca-signalling.js";
 import { Scrambler } from "../scrambling/scrambler.js";
-import type { ServiceSignalling } from "../signalling/multiplex-tables.js";
-import type { Playable } from "./clips/playable.js";
+import type { Playable } from "./library/playable.js";
 import { Lineup, type Turn } from "./lineup.js";
-import type { MultiplexSettings } from "./multiplex-file.js";
-import { ApplicationPart } from "./parts/application-part.js";
-import { LiveFeed } from "./parts/live-feed.js";
-import type { Clock, Outlets } from "./parts/part.js";
-import { Programme } from "./parts/programme.js";
-import { SubtitleTrack } from "./parts/subtitle-track.js";
-import { TeletextPages } from "./parts/teletext-pages.js";
 import { isSame, type ServicePlan } from "./service-plan.js";
+import { ApplicationPart } from "./services/application-part.js";
+import { LiveFeed } from "./services/live-feed.js";
+import type { Clock, Outlets } from "./services/part.js";
+import { Programme } from "./services/programme.js";
+import { SubtitleTrack } from "./services/subtitle-track.js";
+import { TeletextPages } from "./services/teletext-pages.js";
+import type { MultiplexSettings } from "./settings/multiplex-file.js";
 import { programmeEntries, serviceTypeOf, TELETEXT_TYPES, teletextEntry } from "./stream-entries.js";
 
 /** A service's PIDs, from its base. */

@@ -1,18 +1,18 @@
 import { setImmediate, setTimeout } from "node:timers/promises";
+import { watchGuide } from "../content/epg/load.js";
 import { UserError, type Warn } from "../core/errors.js";
-import { ChangeWatcher } from "../core/io/change-watcher.js";
-import { Progress } from "../core/io/progress.js";
-import { now } from "../core/io/timer.js";
 import { PACKET_BITS, PACKET_SIZE } from "../core/packet.js";
-import { watchGuide } from "../epg/load.js";
-import type { MetricFamily, Monitored } from "../net/metrics-server.js";
-import { MissingEncoder } from "./clips/encoder.js";
-import { ClipLibrary, defaultCacheFolder } from "./clips/library.js";
+import { ChangeWatcher } from "../io/change-watcher.js";
+import type { MetricFamily, Monitored } from "../io/net/metrics-server.js";
+import { Progress } from "../io/progress.js";
+import { now } from "../io/timer.js";
+import { MissingEncoder } from "./library/encoder.js";
+import { ClipLibrary, defaultCacheFolder } from "./library/library.js";
 import { Multiplex } from "./multiplex.js";
-import type { MultiplexSettings } from "./multiplex-file.js";
 import { LEAD_SECONDS, openOutputs } from "./output/outputs.js";
 import { checkFit, checkOutputFiles, makePlan, type Plan } from "./plan.js";
 import { isSame, type Planning } from "./service-plan.js";
+import type { MultiplexSettings } from "./settings/multiplex-file.js";
 
 const POLL_MS = 500;
 /** At full speed, the event loop gets a turn this often. */

@@ -1,7 +1,7 @@
 /** How a service's own streams appear in its PMT and the SDT. ETSI TS 101 154 and EN 300 468. */
 import type { DescriptorInput } from "../psi/index.js";
-import type { StreamEntry } from "./parts/part.js";
-import type { Profile } from "./profile.js";
+import type { StreamEntry } from "./services/part.js";
+import type { Profile } from "./settings/profile.js";
 
 const PRIVATE_DATA = 0x06;
 const VIDEO_TYPES = { mpeg2: 0x02, h264: 0x1b, hevc: 0x24 };

@@ -1,6 +1,6 @@
 import { Worker } from "node:worker_threads";
-import { packageFile } from "../core/io/package-file.js";
-import type { ClipFiles } from "./clips/survey.js";
+import { packageFile } from "../io/package-file.js";
+import type { ClipFiles } from "./library/survey.js";
 import type { PacedJob } from "./output/paced-ring.js";
 
 export type WorkerTask = { task: "survey"; files: ClipFiles; radio: boolean } | ({ task: "send" } & PacedJob);

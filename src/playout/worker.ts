@@ -1,6 +1,6 @@
 /** The work that tscast does in other threads: what must not wait for the main one, and what must not hold it up. */
 import { parentPort, workerData } from "node:worker_threads";
-import { trySurvey } from "./clips/library.js";
+import { trySurvey } from "./library/library.js";
 import { sendFromRing } from "./output/paced-ring.js";
 import type { WorkerTask } from "./worker-start.js";
 

@@ -1,8 +1,8 @@
 /** The command line of DekTec's DtPlay: reading it, as tsrfsend and tsasisend do, and writing it. */
 import parse from "yargs-parser";
 import { UsageError, type Warn } from "../core/errors.js";
-import { isStandardInput } from "../core/io/input.js";
-import { bitRate, choice, decimal, type Value } from "../core/tool/values.js";
+import { bitRate, choice, decimal, type Value } from "../io/command-line/values.js";
+import { isStandardInput } from "../io/input.js";
 import {
   CABLE_CONSTELLATIONS,
   CODE_RATES,

@@ -1,4 +1,4 @@
-import { loadKernel } from "../core/io/webassembly.js";
+import { loadKernel } from "../io/webassembly.js";
 
 /** The functions of ./assembly. Buffers are passed by address. */
 interface Loops {

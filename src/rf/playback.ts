@@ -2,9 +2,9 @@
 import { Socket } from "node:net";
 import { UsageError } from "../core/errors.js";
 import { PacketFramer } from "../core/framer.js";
-import { type Input, openPackets, PacketReader } from "../core/io/input.js";
-import { warn } from "../core/io/messages.js";
 import type { Sink, Source } from "../core/stage.js";
+import { type Input, openPackets, PacketReader } from "../io/input.js";
+import { warn } from "../io/messages.js";
 
 /** The packets of an input, `plays` times over, or for ever if that is 0. Only a file can be played again. */
 export function replayed(input: Input, path: string, plays: number): Source {

@@ -6,9 +6,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { DataError, UsageError } from "../core/errors.js";
-import { writeAll } from "../core/io/blocking.js";
-import { errorCode, reasonOf } from "../core/io/system-error.js";
 import type { Sink } from "../core/stage.js";
+import { writeAll } from "../io/blocking.js";
+import { errorCode, reasonOf } from "../io/system-error.js";
 
 export interface Program {
   name: string;

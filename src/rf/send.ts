@@ -1,9 +1,10 @@
 /** Takes an input to a transmitter, checking its rate, and padding it if asked. */
-import type { Input } from "../core/io/input.js";
-import { warn } from "../core/io/messages.js";
-import { withProgress } from "../core/io/progress.js";
-import { now } from "../core/io/timer.js";
+
 import { chain, pump, type Sink, type Source, through } from "../core/stage.js";
+import type { Input } from "../io/input.js";
+import { warn } from "../io/messages.js";
+import { withProgress } from "../io/progress.js";
+import { now } from "../io/timer.js";
 import { CarrierKeeper } from "./carrier-keeper.js";
 import { Padder } from "./padder.js";
 import { isLive, readLive } from "./playback.js";

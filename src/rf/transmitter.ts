@@ -1,7 +1,7 @@
 /** A modulator and its output, as one sink for packets. */
 import { UsageError } from "../core/errors.js";
-import { openOutput } from "../core/io/output.js";
 import type { Sink } from "../core/stage.js";
+import { openOutput } from "../io/output.js";
 import { DTPLAY, modulationWords } from "./dtplay.js";
 import { HACKRF_TRANSFER, type HackrfSettings, hackrfSamplesPerSymbol, hackrfWords } from "./hackrf.js";
 import { type Modulation, sampleRate } from "./modulation.js";

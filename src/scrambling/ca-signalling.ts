@@ -9,9 +9,9 @@ import {
   TableError,
   type TableInputNamed,
 } from "../psi/index.js";
-import { CAT_PID } from "../signalling/pids.js";
-import type { StreamTables } from "../signalling/stream-tables.js";
-import { TableRewriter } from "../signalling/table-rewriter.js";
+import { CAT_PID } from "../psi/live/pids.js";
+import type { StreamTables } from "../psi/live/stream-tables.js";
+import { TableRewriter } from "../psi/live/table-rewriter.js";
 import type { Key } from "./keys.js";
 
 const CA_SYSTEM_IDS = { CSA: 0x2600, CISSA: 0x2602 };

@@ -1,7 +1,7 @@
 /** Which packets are scrambled. */
 import { PID_COUNT } from "../core/packet.js";
 import { findDescriptor } from "../psi/index.js";
-import { caPids, type Pmt, type StreamTables } from "../signalling/stream-tables.js";
+import { caPids, type Pmt, type StreamTables } from "../psi/live/stream-tables.js";
 import type { Choice } from "./scrambler.js";
 
 /** Private sections, such as the AIT, and the four kinds of DSM-CC section. */

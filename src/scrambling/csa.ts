@@ -1,5 +1,5 @@
-import { loadKernel } from "../core/io/webassembly.js";
 import { PACKET_SIZE } from "../core/packet.js";
+import { loadKernel } from "../io/webassembly.js";
 import { type Cipher, payloadLength } from "./cipher.js";
 import { BLOCK_SIZE, permuted, roundKeys } from "./csa-reference.js";
 import { BLOCK_SBOX } from "./csa-tables.js";

@@ -1,8 +1,8 @@
 /** Finds tscrypt's key among its operands, its options and the environment. */
 import { existsSync, statSync } from "node:fs";
 import { UsageError, UserError, type Warn } from "../core/errors.js";
-import { isStandardInput, readWholeFile } from "../core/io/input.js";
-import { decodeText } from "../core/io/text-file.js";
+import { isStandardInput, readWholeFile } from "../io/input.js";
+import { decodeText } from "../io/text-file.js";
 import { bissKey, CONTROL_WORDS_SIZE, controlWords, type Key } from "./keys.js";
 
 const MAX_KEY_FILE_SIZE = 4096;

@@ -1,7 +1,7 @@
 /** Scrambling at the level of packets. ISO/IEC 13818-1, 2.4.3.3; ETR 289 gives the two bits their meaning. */
 import { isScrambled, NULL_PID, PACKET_SIZE, payloadStart, pidOf } from "../core/packet.js";
 import type { Sink, Stage } from "../core/stage.js";
-import { FIRST_FREE_PID } from "../signalling/pids.js";
+import { FIRST_FREE_PID } from "../psi/live/pids.js";
 import type { Cipher } from "./cipher.js";
 import { Cissa } from "./cissa.js";
 import { Csa } from "./csa.js";

@@ -1,6 +1,6 @@
 import type { Warn } from "../core/errors.js";
 import { chain, type Stage } from "../core/stage.js";
-import { StreamTables } from "../signalling/stream-tables.js";
+import { StreamTables } from "../psi/live/stream-tables.js";
 import { CaSignaller } from "./ca-signalling.js";
 import { allButTables, streamsOf } from "./choices.js";
 import type { Key } from "./keys.js";

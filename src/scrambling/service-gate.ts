@@ -2,7 +2,7 @@ import { ByteQueue } from "../core/bytes.js";
 import { DataError } from "../core/errors.js";
 import { PACKET_SIZE, pidOf } from "../core/packet.js";
 import type { Sink, Stage } from "../core/stage.js";
-import type { StreamTables } from "../signalling/stream-tables.js";
+import type { StreamTables } from "../psi/live/stream-tables.js";
 
 /** Over a second of a 100 Mbit/s stream, in which a PMT must come twice. */
 const MAX_HELD_BYTES = 16 << 20;

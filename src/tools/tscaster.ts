@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { UsageError } from "../core/errors.js";
-import { print } from "../core/io/output.js";
-import { packageFile } from "../core/io/package-file.js";
-import { defineTool, type Tool } from "../core/tool/define-tool.js";
-import { text } from "../core/tool/values.js";
-import { writeExample } from "../playout/example.js";
+import { defineTool, type Tool } from "../io/command-line/define-tool.js";
+import { text } from "../io/command-line/values.js";
+import { print } from "../io/output.js";
+import { packageFile } from "../io/package-file.js";
+import { writeExample } from "../playout/settings/example.js";
 import { type CatalogEntry, JOBS } from "./jobs.js";
 
 function readCatalog(): CatalogEntry[] {

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { INDICATORS } from "../../src/analysis/indicators.js";
 import { pcrOf, writePcr, writePid } from "../../src/core/packet.js";
 import { findStampedPes, shiftStamps } from "../../src/core/pes.js";
-import { counterFixer } from "../../src/filters/counters.js";
+import { counterFixer } from "../../src/stages/filters/counters.js";
 import { analyse, faultsOf, makeMultiplex, tablePackets, withStatus } from "../support/multiplex.js";
 import { fixture } from "../support/shell.js";
 import { makePacket, packetsOf, pcr, pid, runStage } from "../support/streams.js";

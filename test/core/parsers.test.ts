@@ -2,12 +2,12 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { DataError } from "../../src/core/errors.js";
 import { PacketFramer } from "../../src/core/framer.js";
-import { decodeText } from "../../src/core/io/text-file.js";
 import { PesPacketizer } from "../../src/core/pes-packetizer.js";
-import { MAX_PES_SIZE, PesSplitter } from "../../src/core/pes-splitter.js";
 import { SectionSplitter } from "../../src/core/section.js";
 import { SectionAssembler } from "../../src/core/section-assembler.js";
 import { packetizeSections } from "../../src/core/section-packetizer.js";
+import { decodeText } from "../../src/io/text-file.js";
+import { MAX_PES_SIZE, PesSplitter } from "../../src/media/pes-splitter.js";
 import { fixture } from "../support/shell.js";
 import { continuityErrors, makeSection, packetsOf, runStage, writesOf } from "../support/streams.js";
 

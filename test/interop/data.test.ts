@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { listCarousel } from "../../src/dsmcc/listing.js";
-import { CarouselReceiver } from "../../src/dsmcc/receiver.js";
+import { listCarousel } from "../../src/content/dsmcc/listing.js";
+import { CarouselReceiver } from "../../src/content/dsmcc/receiver.js";
 import { payloadOn, sectionsOn, timesOn } from "../support/carousels.js";
 import { analyse, faultsOf } from "../support/multiplex.js";
 import { datagram, frame, pcap } from "../support/pcap.js";

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { crc32 } from "../../src/core/crc.js";
 import { MemoryFeed } from "../../src/core/feed.js";
 import { SectionSplitter } from "../../src/core/section.js";
-import { CbrMultiplexer } from "../../src/mux/multiplexer.js";
+import { CbrMultiplexer } from "../../src/stages/mux/multiplexer.js";
 import { leadsOverDays } from "../support/days.js";
 import { fixture, readScratch, shared, succeed } from "../support/shell.js";
 import {

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { MODULES } from "../../src/legacy/modules.js";
+import { MODULES } from "../../src/dvbobjects/modules.js";
 import { DESCRIPTORS, TAG_SPACES } from "../../src/psi/descriptors/index.js";
 import {
   decodeDescriptors,

@@ -1,7 +1,7 @@
 import { mkdirSync } from "node:fs";
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
-import { CHARACTER_SETS } from "../../src/teletext/character-sets.js";
+import { CHARACTER_SETS } from "../../src/content/teletext/character-sets.js";
 import { scratch, shared, succeed, writeScratch } from "../support/shell.js";
 
 /** A PMT for programme 1 of the fixtures' PAT, with teletext on PID 1978 and no PCR. */

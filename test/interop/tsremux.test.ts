@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { StreamTables } from "../../src/signalling/stream-tables.js";
+import { StreamTables } from "../../src/psi/live/stream-tables.js";
 import { simulateFeeds } from "../support/feeds.js";
 import { analyse, faultsOf } from "../support/multiplex.js";
 import { collect, freePort, isListening, readScratch, shared, start, succeed, until } from "../support/shell.js";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { UserError } from "../../src/core/errors.js";
-import { findStartCodes } from "../../src/core/start-code.js";
+import { findStartCodes } from "../../src/media/start-code.js";
 import { findVideoFormat } from "../../src/media/video/format.js";
 import { VideoReport } from "../../src/media/video/report.js";
 import { VideoPesWriter } from "../../src/media/video/to-pes.js";

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { afterAll, expect, test, vi } from "vitest";
 import { UserError } from "../../src/core/errors.js";
-import { parsePlaylist } from "../../src/playout/clips/playlist.js";
+import { parsePlaylist } from "../../src/playout/library/playlist.js";
 import { Lineup } from "../../src/playout/lineup.js";
-import { multiplexSettings } from "../../src/playout/multiplex-file.js";
-import { parseStartTime, periodAt } from "../../src/playout/schedule.js";
+import { multiplexSettings } from "../../src/playout/settings/multiplex-file.js";
+import { parseStartTime, periodAt } from "../../src/playout/settings/schedule.js";
 
 vi.stubEnv("TZ", "Europe/Rome");
 afterAll(() => vi.unstubAllEnvs());

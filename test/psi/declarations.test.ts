@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import { DESCRIPTORS, TAG_SPACES } from "../../src/psi/descriptors/index.js";
+import { SourceDocument } from "../../src/psi/files/document.js";
+import { SectionFormatter } from "../../src/psi/files/formats.js";
+import { encodeTableFile } from "../../src/psi/files/table-file.js";
 import { decodeDescriptors, decodeSection, encodeDescriptor, encodeSection } from "../../src/psi/index.js";
 import { TABLES } from "../../src/psi/tables/index.js";
-import { SourceDocument } from "../../src/tables/document.js";
-import { SectionFormatter } from "../../src/tables/formats.js";
-import { encodeTableFile } from "../../src/tables/table-file.js";
 import { decodeMutations, sampleOf, wholeNumbers } from "../support/tables.js";
 
 const below = wholeNumbers(3);

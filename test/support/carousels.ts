@@ -1,7 +1,7 @@
 import { deflateSync } from "node:zlib";
+import { gatewayInfo, ior, moduleInfo } from "../../src/content/dsmcc/biop.js";
+import { diiSection, dsiSection, moduleSections } from "../../src/content/dsmcc/download.js";
 import { SectionAssembler } from "../../src/core/section-assembler.js";
-import { gatewayInfo, ior, moduleInfo } from "../../src/dsmcc/biop.js";
-import { diiSection, dsiSection, moduleSections } from "../../src/dsmcc/download.js";
 import { packetsOf, pid, writesOf } from "./streams.js";
 
 export const sectionsOn = (number, stream) => writesOf(new SectionAssembler(number), stream);

@@ -1,4 +1,4 @@
-import { LoopStamper } from "../../src/mux/loop-stamper.js";
+import { LoopStamper } from "../../src/stages/mux/loop-stamper.js";
 import { decodeTime, PCR_RANGE, pcr } from "./streams.js";
 
 /** Stamps three days of a looped source, and compares the lead that each pass starts with to the first pass's. */

@@ -1,4 +1,4 @@
-import { RemuxSession } from "../../src/remux/session.js";
+import { RemuxSession } from "../../src/multiplexer/session.js";
 import { fixture } from "./shell.js";
 import { decodeTime, makePacket, PCR_RANGE, pcr, seeded } from "./streams.js";
 

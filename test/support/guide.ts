@@ -1,6 +1,7 @@
 /** Made-up guides, a receiver that keeps what the EIT says, and epg-web as a process. */
+
+import { EitEngine } from "../../src/content/epg/eit/engine.js";
 import { SectionAssembler } from "../../src/core/section-assembler.js";
-import { EitEngine } from "../../src/epg/eit/engine.js";
 import { decodeSection } from "../../src/psi/index.js";
 import { start, until } from "./shell.js";
 

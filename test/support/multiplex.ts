@@ -3,9 +3,9 @@ import { makeReport } from "../../src/analysis/report.js";
 import { MemoryFeed } from "../../src/core/feed.js";
 import { packetizeSections } from "../../src/core/section-packetizer.js";
 import { MemorySink } from "../../src/core/stage.js";
-import { LoopStamper } from "../../src/mux/loop-stamper.js";
-import { CbrMultiplexer } from "../../src/mux/multiplexer.js";
 import { encodeTable } from "../../src/psi/index.js";
+import { LoopStamper } from "../../src/stages/mux/loop-stamper.js";
+import { CbrMultiplexer } from "../../src/stages/mux/multiplexer.js";
 import { fixture } from "./shell.js";
 
 export const tablePackets = (pid, table) => packetizeSections(pid, encodeTable(table), { aligned: true });

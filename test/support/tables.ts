@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { crc32, writeCrc } from "../../src/core/crc.js";
 import { hasCrc } from "../../src/core/section.js";
 import { DESCRIPTORS } from "../../src/psi/descriptors/index.js";
+import { listSection } from "../../src/psi/files/listing.js";
 import { decodeSection, decodeSectionExactly, encodeSection, TableError } from "../../src/psi/index.js";
 import { applies } from "../../src/psi/syntax/structure.js";
-import { listSection } from "../../src/tables/listing.js";
 import { root } from "./shell.js";
 import { seeded } from "./streams.js";
 

@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
+import { directoryMessage, fileMessage } from "../../src/content/dsmcc/biop.js";
 import { packetizeSections } from "../../src/core/section-packetizer.js";
-import { directoryMessage, fileMessage } from "../../src/dsmcc/biop.js";
 import { handMade, reference } from "../support/carousels.js";
 import { readScratch, run, scratch, start, succeed, until, writeScratch } from "../support/shell.js";
 

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { parseEventList } from "../../src/content/hbbtv/events.js";
 import { DataError } from "../../src/core/errors.js";
-import { parseEventList } from "../../src/hbbtv/events.js";
 import { decodeSection } from "../../src/psi/index.js";
 import { payloadOn, sectionsOn, timesOn } from "../support/carousels.js";
 import { analyse, faultsOf, makeMultiplex } from "../support/multiplex.js";

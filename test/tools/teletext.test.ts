@@ -1,7 +1,7 @@
 import { mkdirSync, renameSync, rmSync } from "node:fs";
 import { expect, test } from "vitest";
-import { PageDecoder } from "../../src/teletext/decoder.js";
-import { draw } from "../../src/teletext/render.js";
+import { PageDecoder } from "../../src/content/teletext/decoder.js";
+import { draw } from "../../src/content/teletext/render.js";
 import { collect, run, scratch, start, succeed, until, writeScratch } from "../support/shell.js";
 
 const unit = (fill) => Buffer.concat([Buffer.of(2, 0x2c), Buffer.alloc(44, fill)]);

@@ -4,7 +4,7 @@ import { setTimeout } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { SectionAssembler } from "../../src/core/section-assembler.js";
 import { decodeSectionAs } from "../../src/psi/index.js";
-import { StreamTables, serviceName } from "../../src/signalling/stream-tables.js";
+import { StreamTables, serviceName } from "../../src/psi/live/stream-tables.js";
 import { analyse, faultsOf } from "../support/multiplex.js";
 import { collect, freePort, readScratch, run, scratch, start, succeed, until, writeScratch } from "../support/shell.js";
 import { muxCommand, writesOf } from "../support/streams.js";

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { packageFile } from "../../core/io/package-file.js";
+import { packageFile } from "../../io/package-file.js";
 import type { Analyser } from "../analyser.js";
 import type { PidState } from "../pid-state.js";
 import type { Report } from "../report.js";

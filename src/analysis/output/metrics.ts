@@ -1,4 +1,4 @@
-import type { MetricFamily } from "../../net/metrics-server.js";
+import type { MetricFamily } from "../../io/net/metrics-server.js";
 import type { Report } from "../report.js";
 
 export function reportMetrics({ checks, pids, fit, rate }: Report): MetricFamily[] {

@@ -1,4 +1,4 @@
-import { printable } from "../../core/io/messages.js";
+import { printable } from "../../io/messages.js";
 import type { Check } from "../findings.js";
 import type { PidReport, Report } from "../report.js";
 import { overview, placeOf, rateText, remarks, uncheckedLines, verdict } from "./wording.js";

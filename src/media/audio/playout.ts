@@ -1,11 +1,11 @@
 /** The playlist of pesaudio2ts: `.length` files, settings read from the frames, and the sync report. */
 import { existsSync } from "node:fs";
 import { DataError, once, UserError, type Warn } from "../../core/errors.js";
-import type { Input } from "../../core/io/input.js";
-import { report } from "../../core/io/messages.js";
-import { readTextFile } from "../../core/io/text-file.js";
 import { pesHeaderSize } from "../../core/pes.js";
 import type { Sink } from "../../core/stage.js";
+import type { Input } from "../../io/input.js";
+import { report } from "../../io/messages.js";
+import { readTextFile } from "../../io/text-file.js";
 import { AUDIO_STREAMS } from "../pes-reader.js";
 import { formatStamp } from "../pes-report.js";
 import { type ClipPlayer, isRereadable, surveyFile } from "../playlist.js";

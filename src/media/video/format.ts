@@ -1,4 +1,4 @@
-import { findStartCodes } from "../../core/start-code.js";
+import { findStartCodes } from "../start-code.js";
 import { readH264Sps } from "./h264-parameters.js";
 import { readHevcSps } from "./hevc-parameters.js";
 import {

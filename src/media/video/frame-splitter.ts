@@ -1,8 +1,8 @@
 import { ByteQueue } from "../../core/bytes.js";
 import { DataError, type Warn } from "../../core/errors.js";
-import { MAX_PES_SIZE } from "../../core/pes-splitter.js";
-import { findStartCodes } from "../../core/start-code.js";
 import { bareAudioOf, containerOf, HEAD_SIZE, mismatch, pesStreamOf, WrongContent } from "../identify.js";
+import { MAX_PES_SIZE } from "../pes-splitter.js";
+import { findStartCodes } from "../start-code.js";
 import { findVideoFormat } from "./format.js";
 import { H264Syntax } from "./h264.js";
 import { HevcSyntax } from "./hevc.js";

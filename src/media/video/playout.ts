@@ -1,9 +1,9 @@
 /** The playlist of pesvideo2ts: the settings left to `auto`, and the sync report. */
 import { DataError, UsageError, type Warn } from "../../core/errors.js";
-import type { Input } from "../../core/io/input.js";
-import { report } from "../../core/io/messages.js";
 import { PACKET_BITS, PACKET_SIZE, PAYLOAD_SIZE } from "../../core/packet.js";
 import type { Sink } from "../../core/stage.js";
+import type { Input } from "../../io/input.js";
+import { report } from "../../io/messages.js";
 import { VIDEO_STREAMS } from "../pes-reader.js";
 import { formatStamp } from "../pes-report.js";
 import { type ClipPlayer, isRereadable, surveyFile } from "../playlist.js";

@@ -1,6 +1,6 @@
 import type { Warn } from "../../core/errors.js";
 import type { Sink, Stage } from "../../core/stage.js";
-import { findStartCodes } from "../../core/start-code.js";
+import { findStartCodes } from "../start-code.js";
 import { formatFrameRate } from "./frame-rate.js";
 import { type VideoFrame, VideoFrameSplitter } from "./frame-splitter.js";
 import * as mpeg2 from "./mpeg2.js";

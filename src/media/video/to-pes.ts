@@ -1,9 +1,9 @@
 import { ByteQueue } from "../../core/bytes.js";
 import { once, type Warn } from "../../core/errors.js";
 import { writeStamps } from "../../core/pes.js";
-import { MAX_PES_SIZE } from "../../core/pes-splitter.js";
 import type { Sink, Stage } from "../../core/stage.js";
 import { WrongContent } from "../identify.js";
+import { MAX_PES_SIZE } from "../pes-splitter.js";
 import { durationOfFields, type FrameRate, formatFrameRate, framePeriod } from "./frame-rate.js";
 import { type VideoFrame, VideoFrameSplitter } from "./frame-splitter.js";
 import { FrameTimer } from "./frame-timer.js";

@@ -1,7 +1,7 @@
 import { write } from "node:fs";
 import { DataError } from "../../core/errors.js";
-import { reasonOf } from "../../core/io/system-error.js";
 import type { Sink } from "../../core/stage.js";
+import { reasonOf } from "../../io/system-error.js";
 
 const CHUNK_SIZE = 2 << 20;
 const MAX_WRITES = 4;

@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
 import { UsageError } from "../../core/errors.js";
-import { integer } from "../../core/tool/values.js";
-import { type FecMatrix, parseFecMatrix } from "../../net/fec.js";
-import { parseStreamUrl } from "../../net/url.js";
+import { integer } from "../../io/command-line/values.js";
+import { type FecMatrix, parseFecMatrix } from "../../io/net/fec.js";
+import { parseStreamUrl } from "../../io/net/url.js";
 import type { IqFormat } from "../../rf/modulator.js";
 
 export interface Datagrams {

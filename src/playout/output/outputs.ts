@@ -1,11 +1,11 @@
 import { once as nextEvent } from "node:events";
 import { getPriority, setPriority } from "node:os";
 import { UsageError, UserError, type Warn } from "../../core/errors.js";
-import { openOutput, openReplacement, ReaderGone } from "../../core/io/output.js";
-import { reasonOf } from "../../core/io/system-error.js";
-import { now, preciseTimer } from "../../core/io/timer.js";
 import type { Sink } from "../../core/stage.js";
-import { TcpSender } from "../../net/tcp.js";
+import { TcpSender } from "../../io/net/tcp.js";
+import { openOutput, openReplacement, ReaderGone } from "../../io/output.js";
+import { reasonOf } from "../../io/system-error.js";
+import { now, preciseTimer } from "../../io/timer.js";
 import type { Modulation } from "../../rf/modulation.js";
 import { openTransmitter } from "../../rf/transmitter.js";
 import { startWorker } from "../worker-start.js";

@@ -1,11 +1,11 @@
 /** Hands packets to a thread that does nothing but pace datagrams, so that no reload or clip can unsettle their gaps. */
 import { UserError } from "../../core/errors.js";
-import { sleep } from "../../core/io/timer.js";
 import { PACKET_SIZE } from "../../core/packet.js";
 import type { Sink, Source } from "../../core/stage.js";
-import { type NetworkSink, sendPaced } from "../../net/paced-send.js";
-import { openRtpSender } from "../../net/rtp-sender.js";
-import { UdpSender } from "../../net/udp-sender.js";
+import { type NetworkSink, sendPaced } from "../../io/net/paced-send.js";
+import { openRtpSender } from "../../io/net/rtp-sender.js";
+import { UdpSender } from "../../io/net/udp-sender.js";
+import { sleep } from "../../io/timer.js";
 import type { Datagrams } from "./destination.js";
 
 const PACKETS_PER_DATAGRAM = 7;

@@ -1,9 +1,9 @@
-import { openPackets } from "../../core/io/input.js";
-import { textOutput } from "../../core/io/output.js";
 import { pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath } from "../../core/tool/values.js";
-import { continuityReport } from "../../filters/counters.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { textOutput } from "../../io/output.js";
+import { continuityReport } from "../../stages/filters/counters.js";
 
 export default defineTool({
   summary: "Print a line for each continuity error",

@@ -1,10 +1,10 @@
-import { openPackets } from "../../core/io/input.js";
-import { report } from "../../core/io/messages.js";
-import { standardOutput } from "../../core/io/output.js";
 import { pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath } from "../../core/tool/values.js";
-import { discontinuityMarker } from "../../filters/counters.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { report } from "../../io/messages.js";
+import { standardOutput } from "../../io/output.js";
+import { discontinuityMarker } from "../../stages/filters/counters.js";
 
 export default defineTool({
   summary: "Flag a discontinuity on the first PCR, and clear the flag on packets without one",

@@ -1,9 +1,9 @@
-import { openPackets } from "../../core/io/input.js";
-import { textOutput } from "../../core/io/output.js";
 import { pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { bitRate, inputPath } from "../../core/tool/values.js";
-import { PcrReport } from "../../mux/pcr-report.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { bitRate, inputPath } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { textOutput } from "../../io/output.js";
+import { PcrReport } from "../../stages/mux/pcr-report.js";
 
 export default defineTool({
   summary: "Print each PCR with its interval and its accuracy at a given rate",

@@ -1,10 +1,10 @@
 import { UsageError } from "../../core/errors.js";
-import { openPackets } from "../../core/io/input.js";
-import { standardOutput } from "../../core/io/output.js";
 import { pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { bitRate, inputPath, pid } from "../../core/tool/values.js";
-import { PcrRestamper } from "../../mux/pcr-restamper.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { bitRate, inputPath, pid } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { standardOutput } from "../../io/output.js";
+import { PcrRestamper } from "../../stages/mux/pcr-restamper.js";
 
 export default defineTool({
   summary: "Keep each PID's first PCR, and rewrite the rest for a constant rate",

@@ -1,9 +1,9 @@
-import { openPackets } from "../../core/io/input.js";
-import { standardOutput } from "../../core/io/output.js";
 import { pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { bitRate, ignoredBuffer, inputPath } from "../../core/tool/values.js";
-import { PcrStamper } from "../../mux/pcr-stamper.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { bitRate, ignoredBuffer, inputPath } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { standardOutput } from "../../io/output.js";
+import { PcrStamper } from "../../stages/mux/pcr-stamper.js";
 
 export default defineTool({
   summary: "Rewrite every PCR from its position in a constant-rate stream",

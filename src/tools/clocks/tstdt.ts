@@ -1,12 +1,12 @@
 import { UsageError } from "../../core/errors.js";
-import { openPackets } from "../../core/io/input.js";
-import { standardOutput } from "../../core/io/output.js";
-import { now } from "../../core/io/timer.js";
 import { pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, integer, text } from "../../core/tool/values.js";
-import { TimeTableStamper } from "../../mux/time-stamper.js";
-import { isBufferWord } from "../operands.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, integer, text } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { standardOutput } from "../../io/output.js";
+import { now } from "../../io/timer.js";
+import { TimeTableStamper } from "../../stages/mux/time-stamper.js";
+import { isBufferWord } from "../arguments/operands.js";
 
 export default defineTool({
   summary: "Set the time in every TDT and TOT to now",

@@ -1,18 +1,18 @@
+import { CarouselFinder } from "../../content/dsmcc/finder.js";
+import { listCarousel } from "../../content/dsmcc/listing.js";
+import { OutputFolder } from "../../content/dsmcc/output-folder.js";
+import { CarouselReceiver } from "../../content/dsmcc/receiver.js";
+import { elsewhereWarning, ObjectStore, TreeStore } from "../../content/dsmcc/stores.js";
 import { DataError, UsageError } from "../../core/errors.js";
-import { Input, openPackets } from "../../core/io/input.js";
-import { warn } from "../../core/io/messages.js";
-import { withProgress } from "../../core/io/progress.js";
 import { lookAhead } from "../../core/look-ahead.js";
 import { SectionSplitter } from "../../core/section.js";
 import { SectionAssembler } from "../../core/section-assembler.js";
 import { pump, type Source } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { flag, integer, pid, text } from "../../core/tool/values.js";
-import { CarouselFinder } from "../../dsmcc/finder.js";
-import { listCarousel } from "../../dsmcc/listing.js";
-import { OutputFolder } from "../../dsmcc/output-folder.js";
-import { CarouselReceiver } from "../../dsmcc/receiver.js";
-import { elsewhereWarning, ObjectStore, TreeStore } from "../../dsmcc/stores.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { flag, integer, pid, text } from "../../io/command-line/values.js";
+import { Input, openPackets } from "../../io/input.js";
+import { warn } from "../../io/messages.js";
+import { withProgress } from "../../io/progress.js";
 
 const MAX_SEARCH_BYTES = 16 << 20;
 const TREE_CACHE_SECTIONS = 4096;

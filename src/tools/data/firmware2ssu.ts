@@ -1,17 +1,17 @@
 import { fstatSync } from "node:fs";
 import { basename } from "node:path";
+import { cycleTime } from "../../content/dsmcc/cycle-file.js";
+import { MAX_IMAGE_BYTES } from "../../content/dsmcc/software-update.js";
+import { updateMultiplex } from "../../content/dsmcc/update-multiplex.js";
 import { UsageError } from "../../core/errors.js";
-import { readWholeFile } from "../../core/io/input.js";
-import { warn } from "../../core/io/messages.js";
-import { standardOutput } from "../../core/io/output.js";
-import { withProgress } from "../../core/io/progress.js";
 import { NULL_PID } from "../../core/packet.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { bitRate, flag, inputPath, integer, text } from "../../core/tool/values.js";
-import { cycleTime } from "../../dsmcc/cycle-file.js";
-import { MAX_IMAGE_BYTES } from "../../dsmcc/software-update.js";
-import { updateMultiplex } from "../../dsmcc/update-multiplex.js";
-import { FIRST_FREE_PID } from "../../signalling/pids.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { bitRate, flag, inputPath, integer, text } from "../../io/command-line/values.js";
+import { readWholeFile } from "../../io/input.js";
+import { warn } from "../../io/messages.js";
+import { standardOutput } from "../../io/output.js";
+import { withProgress } from "../../io/progress.js";
+import { FIRST_FREE_PID } from "../../psi/live/pids.js";
 
 /** Packet and section headers, and the repeated DSI and DII. */
 const OVERHEAD = 1.034;

@@ -1,13 +1,13 @@
+import { capture } from "../../content/mpe/capture.js";
+import { PcapEncapsulator } from "../../content/mpe/pcap.js";
 import { UsageError } from "../../core/errors.js";
-import { pumpBuffered } from "../../core/io/buffering.js";
-import { Input } from "../../core/io/input.js";
-import { warn } from "../../core/io/messages.js";
-import { standardOutput } from "../../core/io/output.js";
 import { through } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, text } from "../../core/tool/values.js";
-import { capture } from "../../mpe/capture.js";
-import { PcapEncapsulator } from "../../mpe/pcap.js";
+import { pumpBuffered } from "../../io/buffering.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, text } from "../../io/command-line/values.js";
+import { Input } from "../../io/input.js";
+import { warn } from "../../io/messages.js";
+import { standardOutput } from "../../io/output.js";
 
 export default defineTool({
   summary: "Turn captured IPv4 datagrams into MPE sections",

@@ -1,12 +1,12 @@
 import { spawnSync } from "node:child_process";
+import { capture } from "../../content/mpe/capture.js";
+import { datagramsToSections, Encapsulator } from "../../content/mpe/datagram-section.js";
 import { UsageError } from "../../core/errors.js";
-import { warn } from "../../core/io/messages.js";
-import { standardOutput } from "../../core/io/output.js";
 import { through } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { flag, value } from "../../core/tool/values.js";
-import { capture } from "../../mpe/capture.js";
-import { datagramsToSections, Encapsulator } from "../../mpe/datagram-section.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { flag, value } from "../../io/command-line/values.js";
+import { warn } from "../../io/messages.js";
+import { standardOutput } from "../../io/output.js";
 
 /** What socat says once the device is open. */
 const ATTACHED = "starting data transfer loop";

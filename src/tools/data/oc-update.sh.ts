@@ -1,15 +1,15 @@
+import { cycleFileOf, cycleTime, writeCycleFile } from "../../content/dsmcc/cycle-file.js";
+import { MAX_BLOCK_SIZE } from "../../content/dsmcc/download.js";
+import { readFolder } from "../../content/dsmcc/folder.js";
+import { ObjectCarousel } from "../../content/dsmcc/object-carousel.js";
 import { UsageError, UserError } from "../../core/errors.js";
-import { ChangeWatcher } from "../../core/io/change-watcher.js";
-import { warn } from "../../core/io/messages.js";
-import { print } from "../../core/io/output.js";
-import { sleep } from "../../core/io/timer.js";
 import { SectionPacketizer } from "../../core/section-packetizer.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { bitRate, flag, integer, pid, text, type Value, value } from "../../core/tool/values.js";
-import { cycleFileOf, cycleTime, writeCycleFile } from "../../dsmcc/cycle-file.js";
-import { MAX_BLOCK_SIZE } from "../../dsmcc/download.js";
-import { readFolder } from "../../dsmcc/folder.js";
-import { ObjectCarousel } from "../../dsmcc/object-carousel.js";
+import { ChangeWatcher } from "../../io/change-watcher.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { bitRate, flag, integer, pid, text, type Value, value } from "../../io/command-line/values.js";
+import { warn } from "../../io/messages.js";
+import { print } from "../../io/output.js";
+import { sleep } from "../../io/timer.js";
 
 const POLL_MS = 250;
 const TYPICAL_RATE = 1_000_000;

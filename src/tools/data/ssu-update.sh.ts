@@ -1,15 +1,15 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { writeCycleFile } from "../../content/dsmcc/cycle-file.js";
+import { MAX_CAROUSEL_BYTES } from "../../content/dsmcc/tree.js";
 import { DataError, UsageError } from "../../core/errors.js";
-import { readWholeFile } from "../../core/io/input.js";
-import { reasonOf } from "../../core/io/system-error.js";
 import { SectionSplitter } from "../../core/section.js";
 import { SectionPacketizer } from "../../core/section-packetizer.js";
 import { through } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { integer, pid, text } from "../../core/tool/values.js";
-import { writeCycleFile } from "../../dsmcc/cycle-file.js";
-import { MAX_CAROUSEL_BYTES } from "../../dsmcc/tree.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { integer, pid, text } from "../../io/command-line/values.js";
+import { readWholeFile } from "../../io/input.js";
+import { reasonOf } from "../../io/system-error.js";
 
 function sectionFiles(folder: string): string[] {
   try {

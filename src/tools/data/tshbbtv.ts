@@ -1,29 +1,29 @@
-import { DataError, UsageError, UserError } from "../../core/errors.js";
-import { ChangeWatcher } from "../../core/io/change-watcher.js";
-import { openPackets } from "../../core/io/input.js";
-import { warn } from "../../core/io/messages.js";
-import { standardOutput } from "../../core/io/output.js";
-import { withProgress } from "../../core/io/progress.js";
-import { now } from "../../core/io/timer.js";
-import { lookAhead } from "../../core/look-ahead.js";
-import { chain, pump, type Source } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { bitRate, flag, inputPath, integer, text } from "../../core/tool/values.js";
-import { cycleTime } from "../../dsmcc/cycle-file.js";
-import { readFolder } from "../../dsmcc/folder.js";
+import { cycleTime } from "../../content/dsmcc/cycle-file.js";
+import { readFolder } from "../../content/dsmcc/folder.js";
 import {
   ApplicationCarousel,
   applicationStreams,
   applicationTable,
   APPLICATION_DEFAULTS as DEFAULTS,
   needsOf,
-} from "../../hbbtv/application.js";
-import { EventFifo, readEventList } from "../../hbbtv/event-input.js";
-import { ApplicationInserter } from "../../hbbtv/inserter.js";
-import { PmtEditor } from "../../hbbtv/pmt-editor.js";
-import { MAX_SURVEY_BYTES, StreamSurvey } from "../../hbbtv/survey.js";
+} from "../../content/hbbtv/application.js";
+import { EventFifo, readEventList } from "../../content/hbbtv/event-input.js";
+import { ApplicationInserter } from "../../content/hbbtv/inserter.js";
+import { PmtEditor } from "../../content/hbbtv/pmt-editor.js";
+import { MAX_SURVEY_BYTES, StreamSurvey } from "../../content/hbbtv/survey.js";
+import { DataError, UsageError, UserError } from "../../core/errors.js";
+import { lookAhead } from "../../core/look-ahead.js";
+import { chain, pump, type Source } from "../../core/stage.js";
+import { ChangeWatcher } from "../../io/change-watcher.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { bitRate, flag, inputPath, integer, text } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { warn } from "../../io/messages.js";
+import { standardOutput } from "../../io/output.js";
+import { withProgress } from "../../io/progress.js";
+import { now } from "../../io/timer.js";
+import { RemuxSession } from "../../multiplexer/session.js";
 import { encodeTable } from "../../psi/index.js";
-import { RemuxSession } from "../../remux/session.js";
 
 const POLL_MS = 500;
 const SURVEY_SECONDS = { live: 2, file: 30 };

@@ -1,9 +1,9 @@
 import { createDeflate, createInflate } from "node:zlib";
 import { DataError } from "../../core/errors.js";
-import { Input } from "../../core/io/input.js";
-import { standardOutput, textOutput } from "../../core/io/output.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { flag } from "../../core/tool/values.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { flag } from "../../io/command-line/values.js";
+import { Input } from "../../io/input.js";
+import { standardOutput, textOutput } from "../../io/output.js";
 
 export default defineTool({
   summary: "Compress standard input as one zlib stream, or reverse that",

@@ -1,9 +1,9 @@
-import { Input } from "../../core/io/input.js";
-import { standardOutput } from "../../core/io/output.js";
 import { pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath } from "../../core/tool/values.js";
-import { fromIsochronousDump } from "../../filters/ieee1394.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath } from "../../io/command-line/values.js";
+import { Input } from "../../io/input.js";
+import { standardOutput } from "../../io/output.js";
+import { fromIsochronousDump } from "../../stages/filters/ieee1394.js";
 
 export default defineTool({
   summary: "Extract the packets from an IEEE 1394 isochronous dump",

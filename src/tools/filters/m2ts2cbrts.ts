@@ -1,11 +1,11 @@
 import { M2TS_LAYOUT, PacketFramer } from "../../core/framer.js";
-import { Input } from "../../core/io/input.js";
-import { warn } from "../../core/io/messages.js";
-import { standardOutput } from "../../core/io/output.js";
 import { chain, pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { bitRate, inputPath } from "../../core/tool/values.js";
-import { fromM2ts } from "../../filters/m2ts.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { bitRate, inputPath } from "../../io/command-line/values.js";
+import { Input } from "../../io/input.js";
+import { warn } from "../../io/messages.js";
+import { standardOutput } from "../../io/output.js";
+import { fromM2ts } from "../../stages/filters/m2ts.js";
 
 export default defineTool({
   summary: "Turn M2TS records into a constant-rate stream, with each packet at its time",

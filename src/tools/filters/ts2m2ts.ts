@@ -1,9 +1,9 @@
-import { openPackets } from "../../core/io/input.js";
-import { standardOutput } from "../../core/io/output.js";
 import { pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { bitRate, inputPath, integer } from "../../core/tool/values.js";
-import { toM2ts } from "../../filters/m2ts.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { bitRate, inputPath, integer } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { standardOutput } from "../../io/output.js";
+import { toM2ts } from "../../stages/filters/m2ts.js";
 
 export default defineTool({
   summary: "Turn a constant-rate stream into 192-byte M2TS records, without null packets",

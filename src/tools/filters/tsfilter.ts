@@ -1,10 +1,10 @@
-import { openPackets } from "../../core/io/input.js";
-import { standardOutput } from "../../core/io/output.js";
 import { pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, text } from "../../core/tool/values.js";
-import { pidFilter } from "../../filters/pids.js";
-import { signedPids } from "../operands.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, text } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { standardOutput } from "../../io/output.js";
+import { pidFilter } from "../../stages/filters/pids.js";
+import { signedPids } from "../arguments/operands.js";
 
 export default defineTool({
   summary: "Keep only the listed PIDs",

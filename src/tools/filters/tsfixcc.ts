@@ -1,9 +1,9 @@
-import { openPackets } from "../../core/io/input.js";
-import { standardOutput } from "../../core/io/output.js";
 import { pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath } from "../../core/tool/values.js";
-import { counterFixer } from "../../filters/counters.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { standardOutput } from "../../io/output.js";
+import { counterFixer } from "../../stages/filters/counters.js";
 
 export default defineTool({
   summary: "Renumber every PID's continuity counters from 0",

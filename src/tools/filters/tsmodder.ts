@@ -1,12 +1,12 @@
 import { UsageError } from "../../core/errors.js";
-import { openPackets } from "../../core/io/input.js";
-import { LoopedFile } from "../../core/io/looped-file.js";
-import { standardOutput } from "../../core/io/output.js";
 import { pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, pid, text } from "../../core/tool/values.js";
-import { PidReplacer } from "../../filters/pid-replacer.js";
-import { isBufferWord } from "../operands.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, pid, text } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { LoopedFile } from "../../io/looped-file.js";
+import { standardOutput } from "../../io/output.js";
+import { PidReplacer } from "../../stages/filters/pid-replacer.js";
+import { isBufferWord } from "../arguments/operands.js";
 
 export default defineTool({
   summary: "Swap each packet of a PID for the next packet of a looped file",

@@ -1,10 +1,10 @@
 import { UsageError } from "../../core/errors.js";
-import { openPackets } from "../../core/io/input.js";
-import { standardOutput } from "../../core/io/output.js";
 import { pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { bitRate, ignoredBuffer, inputPath } from "../../core/tool/values.js";
-import { nullFiller } from "../../filters/padding.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { bitRate, ignoredBuffer, inputPath } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { standardOutput } from "../../io/output.js";
+import { nullFiller } from "../../stages/filters/padding.js";
 
 export default defineTool({
   summary: "Raise a constant rate by adding null packets evenly",

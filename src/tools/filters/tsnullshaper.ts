@@ -1,16 +1,16 @@
 import { statSync } from "node:fs";
 import { UsageError } from "../../core/errors.js";
 import type { Feed } from "../../core/feed.js";
-import { openPackets } from "../../core/io/input.js";
-import { LiveInput } from "../../core/io/live-input.js";
-import { LoopedFile } from "../../core/io/looped-file.js";
-import { standardOutput } from "../../core/io/output.js";
-import { now } from "../../core/io/timer.js";
 import { pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, integer, text } from "../../core/tool/values.js";
-import { NullShaper, type ShaperSource } from "../../filters/null-shaper.js";
-import { isBufferWord } from "../operands.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, integer, text } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { LiveInput } from "../../io/live-input.js";
+import { LoopedFile } from "../../io/looped-file.js";
+import { standardOutput } from "../../io/output.js";
+import { now } from "../../io/timer.js";
+import { NullShaper, type ShaperSource } from "../../stages/filters/null-shaper.js";
+import { isBufferWord } from "../arguments/operands.js";
 
 function openUnwaited(path: string): Feed {
   return statSync(path, { throwIfNoEntry: false })?.isFile() ? new LoopedFile(path) : new LiveInput(path);

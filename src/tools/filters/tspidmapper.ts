@@ -1,10 +1,10 @@
-import { openPackets } from "../../core/io/input.js";
-import { standardOutput } from "../../core/io/output.js";
 import { pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, pid, text } from "../../core/tool/values.js";
-import { pidMapper } from "../../filters/pids.js";
-import { isBufferWord, renamingRules } from "../operands.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, pid, text } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { standardOutput } from "../../io/output.js";
+import { pidMapper } from "../../stages/filters/pids.js";
+import { isBufferWord, renamingRules } from "../arguments/operands.js";
 
 export default defineTool({
   summary: "Move packets to other PIDs",

@@ -1,9 +1,9 @@
-import { openPackets } from "../../core/io/input.js";
-import { standardOutput } from "../../core/io/output.js";
 import { pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { bitRate, inputPath } from "../../core/tool/values.js";
-import { variableRatePadder } from "../../filters/padding.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { bitRate, inputPath } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { standardOutput } from "../../io/output.js";
+import { variableRatePadder } from "../../stages/filters/padding.js";
 
 export default defineTool({
   summary: "Pad a variable-rate stream of one programme to a constant rate",

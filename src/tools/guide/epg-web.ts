@@ -1,13 +1,13 @@
 import { hostname } from "node:os";
+import { GuideStore } from "../../content/epg/database/store.js";
+import { TimeZone } from "../../content/epg/time-zone.js";
+import { createEditor, listen } from "../../content/epg/web/server.js";
 import { UsageError } from "../../core/errors.js";
-import { warn } from "../../core/io/messages.js";
-import { readTextFile } from "../../core/io/text-file.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { integer, text } from "../../core/tool/values.js";
-import { zoneName } from "../../epg/arguments.js";
-import { GuideStore } from "../../epg/database/store.js";
-import { TimeZone } from "../../epg/time-zone.js";
-import { createEditor, listen } from "../../epg/web/server.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { integer, text } from "../../io/command-line/values.js";
+import { warn } from "../../io/messages.js";
+import { readTextFile } from "../../io/text-file.js";
+import { zoneName } from "../arguments/guide.js";
 
 const LOOPBACK = /^(127(\.\d+){3}|::1|localhost)$/;
 const MAX_PASSWORD_FILE_SIZE = 4096;

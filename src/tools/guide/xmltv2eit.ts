@@ -1,23 +1,23 @@
 import { existsSync, realpathSync } from "node:fs";
+import { readEditions, writeEditions } from "../../content/epg/editions-file.js";
+import { makeCycle } from "../../content/epg/eit/cycle.js";
+import { EitEngine, MAX_DAYS } from "../../content/epg/eit/engine.js";
+import { neededRate } from "../../content/epg/eit/repetition.js";
+import { followGuide } from "../../content/epg/follow.js";
+import { GuideFeed } from "../../content/epg/guide-feed.js";
+import { parseLocalTime } from "../../content/epg/iso-time.js";
+import { listChannels } from "../../content/epg/listing.js";
+import { loadGuide } from "../../content/epg/load.js";
+import { TimeZone } from "../../content/epg/time-zone.js";
 import { UsageError } from "../../core/errors.js";
-import { BufferedSink } from "../../core/io/buffering.js";
-import { warn } from "../../core/io/messages.js";
-import { print, replaceFile, standardOutput } from "../../core/io/output.js";
 import type { Sink } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { bitRate, choice, flag, integer, text } from "../../core/tool/values.js";
-import * as kinds from "../../epg/arguments.js";
-import { readEditions, writeEditions } from "../../epg/editions-file.js";
-import { makeCycle } from "../../epg/eit/cycle.js";
-import { EitEngine, MAX_DAYS } from "../../epg/eit/engine.js";
-import { neededRate } from "../../epg/eit/repetition.js";
-import { followGuide } from "../../epg/follow.js";
-import { GuideFeed } from "../../epg/guide-feed.js";
-import { parseLocalTime } from "../../epg/iso-time.js";
-import { listChannels } from "../../epg/listing.js";
-import { loadGuide } from "../../epg/load.js";
-import { TimeZone } from "../../epg/time-zone.js";
+import { BufferedSink } from "../../io/buffering.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { bitRate, choice, flag, integer, text } from "../../io/command-line/values.js";
+import { warn } from "../../io/messages.js";
+import { print, replaceFile, standardOutput } from "../../io/output.js";
 import { TEXT_ENCODINGS } from "../../psi/text/text.js";
+import * as kinds from "../arguments/guide.js";
 
 export default defineTool({
   summary: "Turn an XMLTV guide or an epg-web database into EIT, once or kept current",

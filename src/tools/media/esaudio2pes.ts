@@ -1,10 +1,10 @@
-import { warn } from "../../core/io/messages.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, integer } from "../../core/tool/values.js";
-import { anyFrameRate, MEDIA_EXIT_CODES, orAuto, ptsLimit, streamId } from "../../media/arguments.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, integer } from "../../io/command-line/values.js";
+import { warn } from "../../io/messages.js";
 import { AudioPesWriter } from "../../media/audio/to-pes.js";
 import { convertFile } from "../../media/convert-file.js";
 import { durationOfFields } from "../../media/video/frame-rate.js";
+import { anyFrameRate, MEDIA_EXIT_CODES, orAuto, ptsLimit, streamId } from "../arguments/media.js";
 
 export default defineTool({
   summary: "Wrap bare MPEG, AAC, AC-3, E-AC-3 or DTS audio in PES packets with time stamps",

@@ -1,11 +1,11 @@
 import { UsageError } from "../../core/errors.js";
-import { report, warn } from "../../core/io/messages.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath } from "../../core/tool/values.js";
-import { anyFrameRate, MEDIA_EXIT_CODES, ptsLimit, streamId } from "../../media/arguments.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath } from "../../io/command-line/values.js";
+import { report, warn } from "../../io/messages.js";
 import { convertFile } from "../../media/convert-file.js";
 import { WrongContent } from "../../media/identify.js";
 import { VideoPesWriter } from "../../media/video/to-pes.js";
+import { anyFrameRate, MEDIA_EXIT_CODES, ptsLimit, streamId } from "../arguments/media.js";
 
 export default defineTool({
   summary: "Wrap bare MPEG-2, H.264 or HEVC video in PES packets with time stamps",

@@ -1,15 +1,15 @@
 import { UsageError } from "../../core/errors.js";
-import { BufferedSink } from "../../core/io/buffering.js";
-import { Input } from "../../core/io/input.js";
-import { warn } from "../../core/io/messages.js";
-import { print, replaceFile } from "../../core/io/output.js";
-import { withProgress } from "../../core/io/progress.js";
 import type { Sink } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, outputPath } from "../../core/tool/values.js";
-import { MEDIA_EXIT_CODES } from "../../media/arguments.js";
+import { BufferedSink } from "../../io/buffering.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, outputPath } from "../../io/command-line/values.js";
+import { Input } from "../../io/input.js";
+import { warn } from "../../io/messages.js";
+import { print, replaceFile } from "../../io/output.js";
+import { withProgress } from "../../io/progress.js";
 import { VbvChecker, type VbvStep } from "../../media/video/vbv.js";
 import { VbvPlot } from "../../media/video/vbv-plot.js";
+import { MEDIA_EXIT_CODES } from "../arguments/media.js";
 
 /** Returns the number of faults. */
 function check(input: Input, plot: VbvPlot, table: Sink): number {

@@ -1,11 +1,11 @@
-import { warn } from "../../core/io/messages.js";
 import { chain } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath } from "../../core/tool/values.js";
-import { MEDIA_EXIT_CODES, streamId } from "../../media/arguments.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath } from "../../io/command-line/values.js";
+import { warn } from "../../io/messages.js";
 import { convertFile } from "../../media/convert-file.js";
 import { PesReader, streamWithId } from "../../media/pes-reader.js";
 import { pesPayloads } from "../../media/unwrap.js";
+import { MEDIA_EXIT_CODES, streamId } from "../arguments/media.js";
 
 export default defineTool({
   summary: "Extract the bare video or audio from a PES stream",

@@ -1,12 +1,12 @@
 import { UsageError } from "../../core/errors.js";
-import { warn } from "../../core/io/messages.js";
-import { standardOutput } from "../../core/io/output.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { integer } from "../../core/tool/values.js";
-import { clipPaths, loopFlag, MEDIA_EXIT_CODES, orAuto, pair } from "../../media/arguments.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { integer } from "../../io/command-line/values.js";
+import { warn } from "../../io/messages.js";
+import { standardOutput } from "../../io/output.js";
 import { AudioPlayout } from "../../media/audio/playout.js";
 import { AUDIO_STREAMS } from "../../media/pes-reader.js";
 import { play } from "../../media/playlist.js";
+import { clipPaths, loopFlag, MEDIA_EXIT_CODES, orAuto, pair } from "../arguments/media.js";
 
 export default defineTool({
   summary: "Play audio PES files back to back as a constant-rate stream, in step with their video",

@@ -1,12 +1,12 @@
-import { warn } from "../../core/io/messages.js";
-import { textOutput } from "../../core/io/output.js";
 import { chain } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath } from "../../core/tool/values.js";
-import { MEDIA_EXIT_CODES } from "../../media/arguments.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath } from "../../io/command-line/values.js";
+import { warn } from "../../io/messages.js";
+import { textOutput } from "../../io/output.js";
 import { convertFile } from "../../media/convert-file.js";
 import { ANY_STREAM, PesReader } from "../../media/pes-reader.js";
 import { pesReport } from "../../media/pes-report.js";
+import { MEDIA_EXIT_CODES } from "../arguments/media.js";
 
 export default defineTool({
   summary: "List the packets of a PES stream with their time stamps",

@@ -1,12 +1,12 @@
-import { warn } from "../../core/io/messages.js";
-import { standardOutput } from "../../core/io/output.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { bitRate, integer, value } from "../../core/tool/values.js";
-import { clipPaths, listedFrameRate, loopFlag, MEDIA_EXIT_CODES, orAuto, pair } from "../../media/arguments.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { bitRate, integer, value } from "../../io/command-line/values.js";
+import { warn } from "../../io/messages.js";
+import { standardOutput } from "../../io/output.js";
 import { VIDEO_STREAMS } from "../../media/pes-reader.js";
 import { play } from "../../media/playlist.js";
 import { VBV_UNIT_BITS } from "../../media/video/mpeg2.js";
 import { VideoPlayout } from "../../media/video/playout.js";
+import { clipPaths, listedFrameRate, loopFlag, MEDIA_EXIT_CODES, orAuto, pair } from "../arguments/media.js";
 
 const bufferBits = value("", (word) =>
   word.startsWith("b")

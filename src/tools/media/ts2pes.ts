@@ -1,13 +1,13 @@
 import { DataError } from "../../core/errors.js";
-import { openPackets } from "../../core/io/input.js";
-import { warn } from "../../core/io/messages.js";
-import { standardOutput } from "../../core/io/output.js";
-import { withProgress } from "../../core/io/progress.js";
 import { pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, integer, pid } from "../../core/tool/values.js";
-import { MEDIA_EXIT_CODES } from "../../media/arguments.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, integer, pid } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { warn } from "../../io/messages.js";
+import { standardOutput } from "../../io/output.js";
+import { withProgress } from "../../io/progress.js";
 import { PidPayloads } from "../../media/unwrap.js";
+import { MEDIA_EXIT_CODES } from "../arguments/media.js";
 
 export default defineTool({
   summary: "Extract the PES stream of one PID",

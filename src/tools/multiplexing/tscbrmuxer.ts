@@ -1,14 +1,14 @@
 import { UsageError } from "../../core/errors.js";
 import type { Feed } from "../../core/feed.js";
-import { openPackets } from "../../core/io/input.js";
-import { LoopedFile } from "../../core/io/looped-file.js";
-import { report, warn } from "../../core/io/messages.js";
-import { standardOutput } from "../../core/io/output.js";
 import { PACKET_SIZE } from "../../core/packet.js";
 import { BATCH_PACKETS } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { bitRateOrZero, text } from "../../core/tool/values.js";
-import { CbrMultiplexer } from "../../mux/multiplexer.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { bitRateOrZero, text } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { LoopedFile } from "../../io/looped-file.js";
+import { report, warn } from "../../io/messages.js";
+import { standardOutput } from "../../io/output.js";
+import { CbrMultiplexer } from "../../stages/mux/multiplexer.js";
 
 interface Operand {
   rate: number;

@@ -1,7 +1,7 @@
-import { openPackets } from "../../core/io/input.js";
-import { openOutputs } from "../../core/io/output.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, outputPath } from "../../core/tool/values.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, outputPath } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { openOutputs } from "../../io/output.js";
 
 export default defineTool({
   summary: "Copy a stream to two outputs",

@@ -1,7 +1,7 @@
-import { standardOutput } from "../../core/io/output.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath } from "../../core/tool/values.js";
-import { loopFiles } from "../../mux/loop-files.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath } from "../../io/command-line/values.js";
+import { standardOutput } from "../../io/output.js";
+import { loopFiles } from "../../stages/mux/loop-files.js";
 
 export default defineTool({
   summary: "Play files one after another, for ever, with unbroken continuity counters",

@@ -1,9 +1,9 @@
-import { warn } from "../../core/io/messages.js";
-import { standardOutput } from "../../core/io/output.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { integer, text } from "../../core/tool/values.js";
-import { IntactPackets } from "../../serial/intact-packets.js";
-import { openSerialLine } from "../../serial/serial-port.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { integer, text } from "../../io/command-line/values.js";
+import { warn } from "../../io/messages.js";
+import { standardOutput } from "../../io/output.js";
+import { IntactPackets } from "../../io/serial/intact-packets.js";
+import { openSerialLine } from "../../io/serial/serial-port.js";
 
 const SILENCE_MS = 100;
 

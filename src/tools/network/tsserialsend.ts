@@ -1,7 +1,7 @@
-import { openPackets } from "../../core/io/input.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, integer, text } from "../../core/tool/values.js";
-import { openSerialLine } from "../../serial/serial-port.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, integer, text } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { openSerialLine } from "../../io/serial/serial-port.js";
 
 export default defineTool({
   summary: "Send a stream down a serial line",

@@ -1,12 +1,12 @@
 import { DataError } from "../../core/errors.js";
 import { PacketFramer } from "../../core/framer.js";
-import { report, warn } from "../../core/io/messages.js";
-import { standardOutput } from "../../core/io/output.js";
-import { reasonOf } from "../../core/io/system-error.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { port } from "../../core/tool/values.js";
-import { acceptOne } from "../../net/tcp.js";
-import { networkHost } from "../operands.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { port } from "../../io/command-line/values.js";
+import { report, warn } from "../../io/messages.js";
+import { acceptOne } from "../../io/net/tcp.js";
+import { standardOutput } from "../../io/output.js";
+import { reasonOf } from "../../io/system-error.js";
+import { networkHost } from "../arguments/operands.js";
 
 export default defineTool({
   summary: "Accept one TCP connection, and write its packets to standard output",

@@ -1,10 +1,10 @@
-import { openPackets } from "../../core/io/input.js";
-import { report } from "../../core/io/messages.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, integer, pacingRate, port } from "../../core/tool/values.js";
-import { sendPaced } from "../../net/paced-send.js";
-import { TcpSender } from "../../net/tcp.js";
-import { networkHost } from "../operands.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, integer, pacingRate, port } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { report } from "../../io/messages.js";
+import { sendPaced } from "../../io/net/paced-send.js";
+import { TcpSender } from "../../io/net/tcp.js";
+import { networkHost } from "../arguments/operands.js";
 
 export default defineTool({
   summary: "Send a stream over TCP, evenly paced",

@@ -1,11 +1,11 @@
-import { BufferedSink } from "../../core/io/buffering.js";
-import { openPackets } from "../../core/io/input.js";
-import { report } from "../../core/io/messages.js";
-import { standardOutput } from "../../core/io/output.js";
-import { preciseTimer } from "../../core/io/timer.js";
 import { Pacer } from "../../core/pacer.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, pacingRate } from "../../core/tool/values.js";
+import { BufferedSink } from "../../io/buffering.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, pacingRate } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { report } from "../../io/messages.js";
+import { standardOutput } from "../../io/output.js";
+import { preciseTimer } from "../../io/timer.js";
 
 export default defineTool({
   summary: "Copy a stream to standard output in real time",

@@ -1,9 +1,9 @@
-import { flushingEachTurn } from "../../core/io/buffering.js";
-import { warn } from "../../core/io/messages.js";
-import { standardOutput } from "../../core/io/output.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { flag, port, text } from "../../core/tool/values.js";
-import { receiveStream } from "../../net/stream-receiver.js";
+import { flushingEachTurn } from "../../io/buffering.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { flag, port, text } from "../../io/command-line/values.js";
+import { warn } from "../../io/messages.js";
+import { receiveStream } from "../../io/net/stream-receiver.js";
+import { standardOutput } from "../../io/output.js";
 
 export default defineTool({
   summary: "Write a UDP or RTP stream to standard output",

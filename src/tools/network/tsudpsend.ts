@@ -1,12 +1,12 @@
-import { openPackets } from "../../core/io/input.js";
-import { report, warn } from "../../core/io/messages.js";
 import { BATCH_PACKETS } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { flag, inputPath, integer, pacingRate, port, text, value } from "../../core/tool/values.js";
-import { parseFecMatrix } from "../../net/fec.js";
-import { sendPaced } from "../../net/paced-send.js";
-import { openRtpSender } from "../../net/rtp-sender.js";
-import { UdpSender } from "../../net/udp-sender.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { flag, inputPath, integer, pacingRate, port, text, value } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { report, warn } from "../../io/messages.js";
+import { parseFecMatrix } from "../../io/net/fec.js";
+import { sendPaced } from "../../io/net/paced-send.js";
+import { openRtpSender } from "../../io/net/rtp-sender.js";
+import { UdpSender } from "../../io/net/udp-sender.js";
 
 export default defineTool({
   summary: "Send a stream over UDP or RTP, evenly paced",

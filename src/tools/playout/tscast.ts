@@ -1,16 +1,16 @@
 import { UsageError } from "../../core/errors.js";
-import { warn } from "../../core/io/messages.js";
-import { isTerminal, print } from "../../core/io/output.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { bitRate, decimal, flag, port, text, value } from "../../core/tool/values.js";
-import { serveMetrics } from "../../net/metrics-server.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { bitRate, decimal, flag, port, text, value } from "../../io/command-line/values.js";
+import { warn } from "../../io/messages.js";
+import { serveMetrics } from "../../io/net/metrics-server.js";
+import { isTerminal, print } from "../../io/output.js";
 import { budgetTable } from "../../playout/budget.js";
-import { type MultiplexSettings, multiplexSettings, readMultiplexFile } from "../../playout/multiplex-file.js";
 import { parseDestination } from "../../playout/output/destination.js";
 import { checkFit } from "../../playout/plan.js";
+import { type MultiplexSettings, multiplexSettings, readMultiplexFile } from "../../playout/settings/multiplex-file.js";
 import { Station } from "../../playout/station.js";
 import { parseIsoTime } from "../../psi/time.js";
-import { metricsAddress } from "../operands.js";
+import { metricsAddress } from "../arguments/operands.js";
 
 const STOP_SIGNALS = ["SIGTERM", "SIGINT"];
 

@@ -1,14 +1,14 @@
 import { statSync } from "node:fs";
 import { UsageError } from "../../core/errors.js";
-import { Input } from "../../core/io/input.js";
-import { warn } from "../../core/io/messages.js";
-import { openOutput } from "../../core/io/output.js";
-import { preciseTimer } from "../../core/io/timer.js";
 import { Pacer } from "../../core/pacer.js";
 import { PACKET_BITS } from "../../core/packet.js";
 import { pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { bitRate, bitRateOrZero, integer, text } from "../../core/tool/values.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { bitRate, bitRateOrZero, integer, text } from "../../io/command-line/values.js";
+import { Input } from "../../io/input.js";
+import { warn } from "../../io/messages.js";
+import { openOutput } from "../../io/output.js";
+import { preciseTimer } from "../../io/timer.js";
 import { DTPLAY, DtPlayFlags, playWithDtPlay } from "../../rf/dtplay.js";
 import { replayed } from "../../rf/playback.js";
 

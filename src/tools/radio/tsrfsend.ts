@@ -1,9 +1,9 @@
 import { UsageError } from "../../core/errors.js";
-import { Input } from "../../core/io/input.js";
-import { warn } from "../../core/io/messages.js";
-import { print, replaceFile } from "../../core/io/output.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { bitRate, choice, flag, integer, outputPath, text } from "../../core/tool/values.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { bitRate, choice, flag, integer, outputPath, text } from "../../io/command-line/values.js";
+import { Input } from "../../io/input.js";
+import { warn } from "../../io/messages.js";
+import { print, replaceFile } from "../../io/output.js";
 import { chooseOutput, OUTPUT_CHOICES } from "../../rf/choose-output.js";
 import { DtPlayFlags, frequencyOf, isLeftToDtPlay, modulationOf, playWithDtPlay } from "../../rf/dtplay.js";
 import { describeModulation, formatRate, sampleRate, transportRate } from "../../rf/modulation.js";

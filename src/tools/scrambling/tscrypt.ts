@@ -1,15 +1,15 @@
-import { Input, PacketReader } from "../../core/io/input.js";
-import { warn } from "../../core/io/messages.js";
-import { standardOutput } from "../../core/io/output.js";
-import { withProgress } from "../../core/io/progress.js";
 import { NULL_PID, PACKET_SIZE } from "../../core/packet.js";
 import { pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { flag, integer, text } from "../../core/tool/values.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { flag, integer, text } from "../../io/command-line/values.js";
+import { Input, PacketReader } from "../../io/input.js";
+import { warn } from "../../io/messages.js";
+import { standardOutput } from "../../io/output.js";
+import { withProgress } from "../../io/progress.js";
+import { FIRST_FREE_PID } from "../../psi/live/pids.js";
 import { CSA_BATCH_PACKETS } from "../../scrambling/csa.js";
 import { findKey } from "../../scrambling/key-source.js";
 import { scrambling } from "../../scrambling/scrambling.js";
-import { FIRST_FREE_PID } from "../../signalling/pids.js";
 
 export default defineTool({
   summary: "Scramble or descramble a stream with a fixed key: DVB-CSA, BISS or BISS2",

@@ -1,10 +1,10 @@
-import { pumpBuffered } from "../../core/io/buffering.js";
-import { Input } from "../../core/io/input.js";
 import { SectionSplitter } from "../../core/section.js";
 import { chain } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath } from "../../core/tool/values.js";
-import { eitActualToOther } from "../../filters/eit.js";
+import { pumpBuffered } from "../../io/buffering.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath } from "../../io/command-line/values.js";
+import { Input } from "../../io/input.js";
+import { eitActualToOther } from "../../stages/filters/eit.js";
 
 export default defineTool({
   summary: "Turn EIT sections of the actual stream into those of another stream",

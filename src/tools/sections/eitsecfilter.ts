@@ -1,12 +1,12 @@
 import { UsageError } from "../../core/errors.js";
-import { Input } from "../../core/io/input.js";
 import { SectionSplitter } from "../../core/section.js";
 import { pump } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, text } from "../../core/tool/values.js";
-import type { ServiceTriplet } from "../../filters/eit.js";
-import { eitFiles } from "../../filters/eit-files.js";
-import { serviceTriplet } from "../operands.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, text } from "../../io/command-line/values.js";
+import { Input } from "../../io/input.js";
+import type { ServiceTriplet } from "../../stages/filters/eit.js";
+import { eitFiles } from "../../stages/filters/eit-files.js";
+import { serviceTriplet } from "../arguments/operands.js";
 
 export default defineTool({
   summary: "Store the EIT sections of some services as files in the current folder",

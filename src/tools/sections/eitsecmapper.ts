@@ -1,11 +1,11 @@
-import { pumpBuffered } from "../../core/io/buffering.js";
-import { Input } from "../../core/io/input.js";
 import { SectionSplitter } from "../../core/section.js";
 import { chain } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, text } from "../../core/tool/values.js";
-import { eitMapper } from "../../filters/eit.js";
-import { renamingRules, serviceTriplet } from "../operands.js";
+import { pumpBuffered } from "../../io/buffering.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, text } from "../../io/command-line/values.js";
+import { Input } from "../../io/input.js";
+import { eitMapper } from "../../stages/filters/eit.js";
+import { renamingRules, serviceTriplet } from "../arguments/operands.js";
 
 export default defineTool({
   summary: "Move EIT sections to another network, stream or service id",

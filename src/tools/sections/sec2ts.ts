@@ -1,9 +1,9 @@
-import { pumpBuffered } from "../../core/io/buffering.js";
-import { Input } from "../../core/io/input.js";
-import { standardOutput } from "../../core/io/output.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { flag, pid } from "../../core/tool/values.js";
-import { SectionFilePacketizer } from "../../mux/section-file.js";
+import { pumpBuffered } from "../../io/buffering.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { flag, pid } from "../../io/command-line/values.js";
+import { Input } from "../../io/input.js";
+import { standardOutput } from "../../io/output.js";
+import { SectionFilePacketizer } from "../../stages/mux/section-file.js";
 
 export default defineTool({
   summary: "Pack the sections on standard input into transport packets",

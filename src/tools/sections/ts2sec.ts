@@ -1,10 +1,10 @@
-import { pumpBuffered } from "../../core/io/buffering.js";
-import { openPackets } from "../../core/io/input.js";
-import { report } from "../../core/io/messages.js";
 import { crcFilter, SectionAssembler } from "../../core/section-assembler.js";
 import { chain } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, pid } from "../../core/tool/values.js";
+import { pumpBuffered } from "../../io/buffering.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, pid } from "../../io/command-line/values.js";
+import { openPackets } from "../../io/input.js";
+import { report } from "../../io/messages.js";
 
 export default defineTool({
   summary: "Extract the sections of one PID",

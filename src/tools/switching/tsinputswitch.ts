@@ -1,9 +1,9 @@
-import { LiveInput } from "../../core/io/live-input.js";
-import { standardOutput } from "../../core/io/output.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, integer, port } from "../../core/tool/values.js";
-import { listenForMode, switchInputs } from "../../switching/switches.js";
-import { controlAddress } from "../operands.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, integer, port } from "../../io/command-line/values.js";
+import { LiveInput } from "../../io/live-input.js";
+import { standardOutput } from "../../io/output.js";
+import { listenForMode, switchInputs } from "../../stages/switching/switches.js";
+import { controlAddress } from "../arguments/operands.js";
 
 export default defineTool({
   summary: "Pass one of two inputs on, chosen by UDP commands",

@@ -1,9 +1,9 @@
-import { LiveInput } from "../../core/io/live-input.js";
-import { LoopedFile } from "../../core/io/looped-file.js";
-import { standardOutput } from "../../core/io/output.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath } from "../../core/tool/values.js";
-import { mergeOrFill } from "../../switching/fallback.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath } from "../../io/command-line/values.js";
+import { LiveInput } from "../../io/live-input.js";
+import { LoopedFile } from "../../io/looped-file.js";
+import { standardOutput } from "../../io/output.js";
+import { mergeOrFill } from "../../stages/switching/fallback.js";
 
 export default defineTool({
   summary: "Merge two live inputs, with filler whenever neither has a packet ready",

@@ -1,9 +1,9 @@
-import { LiveInput } from "../../core/io/live-input.js";
-import { openOutputs } from "../../core/io/output.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, outputPath, port } from "../../core/tool/values.js";
-import { listenForMode, switchOutputs } from "../../switching/switches.js";
-import { controlAddress } from "../operands.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, outputPath, port } from "../../io/command-line/values.js";
+import { LiveInput } from "../../io/live-input.js";
+import { openOutputs } from "../../io/output.js";
+import { listenForMode, switchOutputs } from "../../stages/switching/switches.js";
+import { controlAddress } from "../arguments/operands.js";
 
 export default defineTool({
   summary: "Send a stream to either or both of two outputs, chosen by UDP commands",

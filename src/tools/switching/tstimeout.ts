@@ -1,10 +1,10 @@
-import { LiveInput } from "../../core/io/live-input.js";
-import { LoopedFile } from "../../core/io/looped-file.js";
-import { standardOutput } from "../../core/io/output.js";
-import { preciseTimer } from "../../core/io/timer.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, integer } from "../../core/tool/values.js";
-import { copyOrBackUp } from "../../switching/fallback.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, integer } from "../../io/command-line/values.js";
+import { LiveInput } from "../../io/live-input.js";
+import { LoopedFile } from "../../io/looped-file.js";
+import { standardOutput } from "../../io/output.js";
+import { preciseTimer } from "../../io/timer.js";
+import { copyOrBackUp } from "../../stages/switching/fallback.js";
 
 export default defineTool({
   summary: "Pass a live input on, and loop a backup while it is silent",

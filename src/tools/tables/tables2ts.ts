@@ -1,9 +1,9 @@
 import { UsageError } from "../../core/errors.js";
-import { print, standardOutput } from "../../core/io/output.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { flag, text } from "../../core/tool/values.js";
-import { isScript } from "../../legacy/is-script.js";
-import { rebuildOnSave } from "../../tables/watch.js";
+import { isScript } from "../../dvbobjects/is-script.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { flag, text } from "../../io/command-line/values.js";
+import { print, standardOutput } from "../../io/output.js";
+import { rebuildOnSave } from "../../psi/files/watch.js";
 
 /** Does the job once, and returns the exit status. It tells `onRead` of any further file that it depends on. */
 type Job = (onRead: (path: string) => void) => number;
@@ -13,13 +13,13 @@ async function scriptJob(file: string, words: string[], sec: boolean): Promise<J
     throw new UsageError(
       "--sec is for YAML and JSON, since a script writes its own files; put -- before its arguments",
     );
-  const { runScript } = await import("../../legacy/run-script.js");
+  const { runScript } = await import("../../dvbobjects/run-script.js");
   return (onRead) => runScript(file, words, onRead);
 }
 
 async function tableFileJob(file: string, words: string[], sec: boolean): Promise<Job> {
   if (words.length > 0) throw new UsageError(`unexpected argument "${words[0]}": only a Python script takes any`);
-  const { buildFiles, buildSections } = await import("../../tables/build-files.js");
+  const { buildFiles, buildSections } = await import("../../psi/files/build-files.js");
   return () => {
     if (sec) standardOutput.write(buildSections(file));
     else for (const line of buildFiles(file)) print(`${line}\n`);

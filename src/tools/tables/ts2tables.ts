@@ -1,12 +1,12 @@
-import { BATCH_SIZE, Input } from "../../core/io/input.js";
-import { warn } from "../../core/io/messages.js";
-import { isTerminal, print } from "../../core/io/output.js";
-import { withProgress } from "../../core/io/progress.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { choice, inputPath, pid } from "../../core/tool/values.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { choice, inputPath, pid } from "../../io/command-line/values.js";
+import { BATCH_SIZE, Input } from "../../io/input.js";
+import { warn } from "../../io/messages.js";
+import { isTerminal, print } from "../../io/output.js";
+import { withProgress } from "../../io/progress.js";
+import { SectionFormatter } from "../../psi/files/formats.js";
+import { SectionScanner } from "../../psi/files/section-scanner.js";
 import { TEXT_ENCODINGS } from "../../psi/text/text.js";
-import { SectionFormatter } from "../../tables/formats.js";
-import { SectionScanner } from "../../tables/section-scanner.js";
 
 export default defineTool({
   summary: "Decode each distinct section of a stream or a section file",

@@ -1,7 +1,7 @@
-import { print } from "../../core/io/output.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { MEDIA_EXIT_CODES } from "../../media/arguments.js";
-import { WITH_PARITY } from "../../teletext/coding.js";
+import { WITH_PARITY } from "../../content/teletext/coding.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { print } from "../../io/output.js";
+import { MEDIA_EXIT_CODES } from "../arguments/media.js";
 
 export default defineTool({
   summary: "Print the 128 teletext codes with odd parity, as a C initialiser",

@@ -1,15 +1,15 @@
 import { fstatSync } from "node:fs";
+import { MAX_LINES, PageCarousel, TITLE_WIDTH } from "../../content/teletext/carousel.js";
+import { followPages } from "../../content/teletext/follow.js";
+import { PageFiles } from "../../content/teletext/page-files.js";
 import { DataError } from "../../core/errors.js";
-import { BufferedSink } from "../../core/io/buffering.js";
-import { warn } from "../../core/io/messages.js";
-import { standardOutput } from "../../core/io/output.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { flag, integer, text } from "../../core/tool/values.js";
-import { MEDIA_EXIT_CODES } from "../../media/arguments.js";
-import { language } from "../../teletext/arguments.js";
-import { MAX_LINES, PageCarousel, TITLE_WIDTH } from "../../teletext/carousel.js";
-import { followPages } from "../../teletext/follow.js";
-import { PageFiles } from "../../teletext/page-files.js";
+import { BufferedSink } from "../../io/buffering.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { flag, integer, text } from "../../io/command-line/values.js";
+import { warn } from "../../io/messages.js";
+import { standardOutput } from "../../io/output.js";
+import { MEDIA_EXIT_CODES } from "../arguments/media.js";
+import { language } from "../arguments/teletext.js";
 
 export default defineTool({
   summary: "Build teletext data units from TTI and plain text pages",

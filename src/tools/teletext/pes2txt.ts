@@ -1,13 +1,13 @@
-import { warn } from "../../core/io/messages.js";
 import { PRIVATE_STREAM_1 } from "../../core/pes.js";
 import type { Stage } from "../../core/stage.js";
 import { chain } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath } from "../../core/tool/values.js";
-import { MEDIA_EXIT_CODES } from "../../media/arguments.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath } from "../../io/command-line/values.js";
+import { warn } from "../../io/messages.js";
 import { convertFile } from "../../media/convert-file.js";
 import { PesReader, streamWithId } from "../../media/pes-reader.js";
 import { pesPayload } from "../../media/unwrap.js";
+import { MEDIA_EXIT_CODES } from "../arguments/media.js";
 
 const afterDataIdentifier: Stage = { push: (pes, sink) => sink.write(pesPayload(pes).subarray(1)) };
 

@@ -1,11 +1,11 @@
-import { warn } from "../../core/io/messages.js";
 import { PesPacketizer } from "../../core/pes-packetizer.js";
 import { chain } from "../../core/stage.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, integer } from "../../core/tool/values.js";
-import { MEDIA_EXIT_CODES } from "../../media/arguments.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, integer } from "../../io/command-line/values.js";
+import { warn } from "../../io/messages.js";
 import { convertFile } from "../../media/convert-file.js";
 import { ANY_STREAM, PesReader } from "../../media/pes-reader.js";
+import { MEDIA_EXIT_CODES } from "../arguments/media.js";
 
 export default defineTool({
   summary: "Pack PES packets onto a PID, with no timing of its own",

@@ -1,13 +1,13 @@
-import { BufferedSink } from "../../core/io/buffering.js";
-import { warn } from "../../core/io/messages.js";
-import { standardOutput } from "../../core/io/output.js";
-import { readTextFile } from "../../core/io/text-file.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { decimal, inputPath, integer, text } from "../../core/tool/values.js";
-import { MEDIA_EXIT_CODES } from "../../media/arguments.js";
-import { language, pageNumber } from "../../teletext/arguments.js";
-import { MAX_SUBTITLE_FILE, parseCues } from "../../teletext/cues.js";
-import { SubtitleStream } from "../../teletext/subtitles.js";
+import { MAX_SUBTITLE_FILE, parseCues } from "../../content/subtitles/cues.js";
+import { SubtitleStream } from "../../content/teletext/subtitles.js";
+import { BufferedSink } from "../../io/buffering.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { decimal, inputPath, integer, text } from "../../io/command-line/values.js";
+import { warn } from "../../io/messages.js";
+import { standardOutput } from "../../io/output.js";
+import { readTextFile } from "../../io/text-file.js";
+import { MEDIA_EXIT_CODES } from "../arguments/media.js";
+import { language, pageNumber } from "../arguments/teletext.js";
 
 export default defineTool({
   summary: "Turn SubRip or WebVTT into timed teletext subtitles",

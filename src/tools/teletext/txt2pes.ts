@@ -1,10 +1,10 @@
-import { report, warn } from "../../core/io/messages.js";
-import { standardOutput } from "../../core/io/output.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { inputPath, integer, value } from "../../core/tool/values.js";
-import { MEDIA_EXIT_CODES } from "../../media/arguments.js";
-import { loopUnits } from "../../teletext/loop-units.js";
-import { TeletextPesWriter } from "../../teletext/pes.js";
+import { loopUnits } from "../../content/teletext/loop-units.js";
+import { TeletextPesWriter } from "../../content/teletext/pes.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { inputPath, integer, value } from "../../io/command-line/values.js";
+import { report, warn } from "../../io/messages.js";
+import { standardOutput } from "../../io/output.js";
+import { MEDIA_EXIT_CODES } from "../arguments/media.js";
 
 /** OpenCaster reads this one number as C does, with a leading 0 for octal. */
 const cNumber = value("", (word) =>

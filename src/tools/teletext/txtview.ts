@@ -1,13 +1,13 @@
-import { Input } from "../../core/io/input.js";
-import { warn } from "../../core/io/messages.js";
-import { isTerminal, print } from "../../core/io/output.js";
-import { withProgress } from "../../core/io/progress.js";
-import { defineTool } from "../../core/tool/define-tool.js";
-import { flag, inputPath, pid } from "../../core/tool/values.js";
-import { MEDIA_EXIT_CODES } from "../../media/arguments.js";
-import { pageNumber } from "../../teletext/arguments.js";
-import { TeletextReader } from "../../teletext/stream-reader.js";
-import { pageList, pagePictures, subtitleFile } from "../../teletext/views.js";
+import { TeletextReader } from "../../content/teletext/stream-reader.js";
+import { pageList, pagePictures, subtitleFile } from "../../content/teletext/views.js";
+import { defineTool } from "../../io/command-line/define-tool.js";
+import { flag, inputPath, pid } from "../../io/command-line/values.js";
+import { Input } from "../../io/input.js";
+import { warn } from "../../io/messages.js";
+import { isTerminal, print } from "../../io/output.js";
+import { withProgress } from "../../io/progress.js";
+import { MEDIA_EXIT_CODES } from "../arguments/media.js";
+import { pageNumber } from "../arguments/teletext.js";
 
 export default defineTool({
   summary: "List the teletext pages of a stream, draw one, or extract its subtitles",

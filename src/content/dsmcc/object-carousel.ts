@@ -1,0 +1,198 @@
+import { createHash } from "node:crypto";
+import { packetizeSections } from "../../core/section-packetizer.js";
+import {
+  directoryMessage,
+  eventMessage,
+  fileMessage,
+  gatewayInfo,
+  ior,
+  moduleInfo,
+  type Reference,
+  sizeOf,
+} from "./biop.js";
+import { compressModule } from "./compression.js";
+import {
+  blockCount,
+  diiSection,
+  dsiSection,
+  MAX_BLOCK_SIZE,
+  type ModuleEntry,
+  moduleSections,
+  transactionId,
+  withHead,
+} from "./download.js";
+import { type Layout, layOut, type PlacedObject } from "./layout.js";
+import { type Directory, shown } from "./tree.js";
+import { Writer } from "./wire.js";
+
+export interface CarouselSettings {
+  carouselId: number;
+  associationTag: number;
+  /** Of every module in the first build. By default 0. */
+  version?: number;
+  /** By default `except-solo`: everything but `*.solo` files, which get a module each. */
+  compress?: "none" | "all" | "except-solo";
+  blockSize?: number;
+  updateFlag?: number;
+  /** How often in a cycle the DSI, the DIIs and the gateway are sent. By default twice. */
+  mounts?: number;
+  /** Gives the sections of the DSI and DIIs their message's version, as OpenCaster does, and not the standard's 0. */
+  versionedControlSections?: boolean;
+}
+
+interface Module extends ModuleEntry {
+  /** Of the content before compression. */
+  digest: string;
+  data: Uint8Array;
+  blocks: number;
+}
+
+interface Listing {
+  /** How often it has changed. */
+  revision: number;
+  section: Buffer;
+}
+
+/** As many modules as a DII's section has room for. */
+const MODULES_PER_DII = { plain: 139, compressed: 112 };
+const COMPRESSED_MODULE_TAG = 0x09;
+const DEFLATE = 0x08;
+
+/** An object carousel. Each update raises the version of only the modules and DIIs that it changes. */
+export class ObjectCarousel {
+  private readonly settings: Required<CarouselSettings>;
+  /** Where each module is put together: fresh memory costs more than the copying. */
+  private readonly scratch = new Writer();
+  private layout: Layout | undefined;
+  /** By id, the gateway's first. */
+  private modules = new Map<number, Module>();
+  private diis: Buffer[] = [];
+  private dsi: Buffer = Buffer.alloc(0);
+  /** These outlive what they describe, so that an id which comes back into use does not repeat its version. */
+  private readonly moduleVersions = new Map<number, number>();
+  private readonly listings = new Map<number, Listing>();
+
+  constructor(settings: CarouselSettings) {
+    const { version = 0, compress = "except-solo", blockSize = MAX_BLOCK_SIZE, updateFlag = 0, mounts = 2 } = settings;
+    this.settings = { versionedControlSections: false, ...settings, version, compress, blockSize, updateFlag, mounts };
+  }
+
+  get moduleCount(): number {
+    return this.modules.size;
+  }
+
+  /** Every DDB, DII and DSI, counted once. */
+  get sectionCount(): number {
+    return [...this.modules.values()].reduce((sum, { blocks }) => sum + blocks, 1 + this.diis.length);
+  }
+
+  /** Takes the new content, and returns the ids of the modules that are new or changed. A failure changes nothing. */
+  update(root: Directory): number[] {
+    const solos = this.settings.compress === "except-solo";
+    const layout = layOut(root, { solos, sizeOf: (object) => sizeOf(this.messageOf(object)) }, this.layout);
+    const members = groupBy(layout.objects, ({ moduleId }) => moduleId);
+    const modules = members.map(([id, objects]) => this.moduleOf(id, objects));
+    const changed = modules.filter((module) => module !== this.modules.get(module.id));
+
+    this.layout = layout;
+    this.modules = new Map(modules.map((module) => [module.id, module]));
+    for (const { id, version } of changed) this.moduleVersions.set(id, version);
+    this.diis = groupBy(modules, ({ id }) => this.diiOf(id)).map(([number, listed]) => this.list(number, listed));
+    const gateway = this.referenceTo(layout.objects[layout.objects.length - 1]);
+    this.dsi = dsiSection({ ...this.control(0, 0), privateData: gatewayInfo(ior(gateway)) });
+    return changed.map(({ id }) => id);
+  }
+
+  /** One cycle, after an `update`. */
+  sections(): Iterable<Uint8Array> {
+    const download = { downloadId: this.settings.carouselId, blockSize: this.settings.blockSize };
+    const [gateway, ...rest] = this.modules.values();
+    return withHead(
+      [this.dsi, ...this.diis, ...moduleSections(download, gateway)],
+      this.settings.mounts,
+      rest.map((module) => moduleSections(download, module)),
+      rest.reduce((sum, { blocks }) => sum + blocks, 0),
+    );
+  }
+
+  /** One cycle, with the continuity counter from 0. Whatever loops it must renumber the packets. */
+  packets(pid: number): Uint8Array {
+    return packetizeSections(pid, this.sections());
+  }
+
+  private diiOf(moduleId: number): number {
+    return Math.ceil(moduleId / MODULES_PER_DII[this.settings.compress === "none" ? "plain" : "compressed"]);
+  }
+
+  private control(identification: number, revision: number): { transactionId: number; sectionVersion: number } {
+    const { version, updateFlag, versionedControlSections } = this.settings;
+    return {
+      transactionId: transactionId(version + revision, identification, (updateFlag + revision) & 1),
+      sectionVersion: versionedControlSections ? version + revision : 0,
+    };
+  }
+
+  /** It names the DII's first transaction id for good, or every directory would change with any file. */
+  private referenceTo({ family, entry, moduleId, key }: PlacedObject): Reference {
+    const { carouselId, associationTag } = this.settings;
+    const { transactionId } = this.control(this.diiOf(moduleId), 0);
+    return { kind: family === "srg" ? "srg" : entry.kind, carouselId, moduleId, key, associationTag, transactionId };
+  }
+
+  private messageOf({ entry, key, family, children }: PlacedObject): Uint8Array[] {
+    if (entry.kind === "fil") return fileMessage(key, entry.content);
+    if (entry.kind === "ste") return eventMessage(key, entry.parts);
+    const bindings = children.map((child) => ({
+      name: Buffer.from(child.name, "latin1"),
+      target: this.referenceTo(child),
+      size: child.entry.kind === "fil" ? child.entry.content.length : undefined,
+    }));
+    return directoryMessage(family === "srg" ? "srg" : "dir", key, bindings);
+  }
+
+  private moduleOf(id: number, objects: PlacedObject[]): Module {
+    const { compress, associationTag, blockSize } = this.settings;
+    const scratch = this.scratch.clear();
+    for (const object of objects) for (const piece of this.messageOf(object)) scratch.bytes(piece);
+    const content = scratch.written;
+    const digest = createHash("sha1").update(content).digest("base64");
+    const current = this.modules.get(id);
+    if (current?.digest === digest) return current;
+    const compressed = compress !== "none" && objects[0].family !== "solo";
+    const data = compressed ? compressModule(content) : new Uint8Array(content);
+    const userInfo = new Writer();
+    if (compressed)
+      userInfo.uint(1, COMPRESSED_MODULE_TAG).sized(1, () => userInfo.uint(1, DEFLATE).uint(4, content.length));
+    return {
+      id,
+      version: ((this.moduleVersions.get(id) ?? this.settings.version - 1) + 1) & 255,
+      size: data.length,
+      info: moduleInfo(associationTag, userInfo.written),
+      digest,
+      data,
+      blocks: blockCount(data.length, blockSize, shown(objects[0].path.slice(1)) || "the top folder"),
+    };
+  }
+
+  private list(identification: number, modules: Module[]): Buffer {
+    const { carouselId: downloadId, blockSize } = this.settings;
+    const sectionAt = (revision: number): Buffer =>
+      diiSection({ ...this.control(identification, revision), downloadId, blockSize, modules });
+    const earlier = this.listings.get(identification);
+    if (earlier?.section.equals(sectionAt(earlier.revision))) return earlier.section;
+    const revision = earlier ? earlier.revision + 1 : 0;
+    const section = sectionAt(revision);
+    this.listings.set(identification, { revision, section });
+    return section;
+  }
+}
+
+/** In the order of the numbers. */
+function groupBy<T>(items: readonly T[], numberOf: (item: T) => number): [number, T[]][] {
+  const groups = new Map<number, T[]>();
+  for (const item of items) {
+    const number = numberOf(item);
+    if (!groups.get(number)?.push(item)) groups.set(number, [item]);
+  }
+  return [...groups].sort(([a], [b]) => a - b);
+}

@@ -1,0 +1,147 @@
+import { once, type Warn } from "../../../core/errors.js";
+import type { TextEncoding } from "../../../psi/text/text.js";
+import { countryOfZone, NO_COUNTRY } from "../codes.js";
+import type { GuideEvent } from "../guide.js";
+import { Mends, mendEvents } from "../mend.js";
+import { TimeZone } from "../time-zone.js";
+import { EventList } from "./event-list.js";
+import { EventWriter } from "./event-writer.js";
+import { SEGMENT, ServiceTables } from "./service-tables.js";
+import type { Edition, ServiceAddress, SubTable } from "./sub-table.js";
+
+export const EIT_KINDS = ["pf", "schedule", "pf-other", "schedule-other"] as const;
+export type EitKind = (typeof EIT_KINDS)[number];
+export const MAX_DAYS = 64;
+
+export interface EitOptions {
+  transportStreamId: number;
+  originalNetworkId: number;
+  /** The tables to send; by default, all. */
+  kinds?: readonly EitKind[];
+  /** How many days of schedule, counted from the last midnight UTC; by default 64, the most that there can be. */
+  days?: number;
+  /** Whose repetition rates to keep, of those in TS 101 211, 4.4. By default, terrestrial. */
+  network?: "terrestrial" | "cable" | "satellite";
+  /** ISO 639-2, for text that names no language; by default `und`. */
+  language?: string;
+  /** The character table for all text that it can hold; by default, chosen for each text. */
+  encoding?: TextEncoding;
+  /** An IANA name; by default, the machine's zone. */
+  timeZone?: string;
+  /** ISO 3166 alpha-3, for age ratings and the TOT; by default, the zone's country. */
+  country?: string;
+  /** Those of an earlier run, to carry its versions on. */
+  editions?: ReadonlyMap<string, Edition>;
+  warn?: Warn;
+}
+
+/** A service id in this stream, or the address of a service in another. */
+export type ServiceChoice = number | (Partial<ServiceAddress> & { serviceId: number });
+
+/** Keeps every EIT sub-table of a stream in step with the events and the clock. It does no I/O. */
+export class EitEngine {
+  readonly zone: TimeZone;
+  /** These go up whenever any table, or any schedule, may have changed. */
+  revision = 0;
+  scheduleRevision = 0;
+  private readonly entries = new Map<string, { tables: ServiceTables; nowNextUntil: number; segment: number }>();
+  readonly writer: EventWriter;
+  private readonly warn: Warn;
+  private knownCountry: string | undefined;
+  private updatedAt = 0;
+  private validUntil = 0;
+
+  constructor(readonly options: EitOptions) {
+    this.zone = new TimeZone(options.timeZone);
+    this.warn = options.warn ?? (() => {});
+    const warnOnce = once(this.warn);
+    this.writer = new EventWriter(
+      { encoding: options.encoding, language: options.language ?? "und", country: () => this.country },
+      (title) => warnOnce(`text that is too long for an EIT event is cut short, first in "${title.slice(0, 50)}"`),
+    );
+  }
+
+  get country(): string {
+    this.knownCountry ??= this.options.country ?? countryOfZone(this.zone.name) ?? NO_COUNTRY;
+    return this.knownCountry;
+  }
+
+  get services(): ServiceTables[] {
+    return Array.from(this.entries.values(), (entry) => entry.tables);
+  }
+
+  /** Adds a service or replaces its events, from the next `update`. An event ends, at the latest, when the next starts. */
+  setEvents(service: ServiceChoice, events: readonly GuideEvent[]): void {
+    const { address, key, isActual } = this.resolve(service);
+    const whole = events.map((event) =>
+      event.start % 1 || event.stop % 1
+        ? { ...event, start: Math.round(event.start), stop: Math.round(event.stop) }
+        : event,
+    );
+    let tables = this.entries.get(key)?.tables;
+    const list = new EventList(mendEvents(whole, key, new Mends()), this.writer, tables?.events);
+    const name = `service ${address.serviceId}`;
+    if (!tables) {
+      tables = new ServiceTables(
+        address,
+        isActual,
+        list,
+        once((message) => this.warn(`${name}: ${message}`)),
+      );
+      for (const table of [tables.nowNext, ...tables.schedule]) table.edition = this.options.editions?.get(table.key);
+    }
+    tables.events = list;
+    this.entries.set(key, { tables, nowNextUntil: Number.NEGATIVE_INFINITY, segment: Number.NaN });
+    this.validUntil = Number.NEGATIVE_INFINITY;
+  }
+
+  removeService(service: ServiceChoice): void {
+    if (!this.entries.delete(this.resolve(service).key)) return;
+    this.scheduleRevision++;
+    this.validUntil = Number.NEGATIVE_INFINITY;
+  }
+
+  /** Brings the tables up to a time in Unix seconds. It costs nothing while none is due to change. */
+  update(time: number): void {
+    // A clock that only jitters must not bring the last event back.
+    const now = time > this.updatedAt - 1 ? Math.max(time, this.updatedAt) : time;
+    if (now >= this.updatedAt && now < this.validUntil) return;
+    const { kinds = EIT_KINDS, days = MAX_DAYS } = this.options;
+    const segment = Math.floor(now / SEGMENT);
+    this.validUntil = (segment + 1) * SEGMENT;
+    for (const entry of this.entries.values()) {
+      const { tables } = entry;
+      if (kinds.includes(tables.isActual ? "pf" : "pf-other")) {
+        if (now >= entry.nowNextUntil || now < this.updatedAt) entry.nowNextUntil = tables.updateNowNext(now);
+        this.validUntil = Math.min(this.validUntil, entry.nowNextUntil);
+      }
+      if (entry.segment === segment) continue;
+      if (kinds.includes(tables.isActual ? "schedule" : "schedule-other")) tables.updateSchedule(now, days);
+      entry.segment = segment;
+      this.scheduleRevision++;
+    }
+    this.updatedAt = now;
+    this.revision++;
+  }
+
+  /** Every sub-table that has sections, as of the latest `update`. */
+  subTables(): SubTable[] {
+    return this.services
+      .flatMap(({ nowNext, schedule }) => [nowNext, ...schedule])
+      .filter((table) => table.sections.length > 0);
+  }
+
+  resolve(service: ServiceChoice): { address: ServiceAddress; key: string; isActual: boolean } {
+    const { options } = this;
+    const {
+      serviceId,
+      transportStreamId = options.transportStreamId,
+      originalNetworkId = options.originalNetworkId,
+    } = typeof service === "number" ? { serviceId: service } : service;
+    return {
+      address: { serviceId, transportStreamId, originalNetworkId },
+      key: `${originalNetworkId}.${transportStreamId}.${serviceId}`,
+      isActual: transportStreamId === options.transportStreamId && originalNetworkId === options.originalNetworkId,
+    };
+  }
+}

@@ -1,0 +1,69 @@
+/** XMLTV's times and ratings. */
+import { FIRST_TIME, LAST_TIME } from "../../../psi/time.js";
+import { countryCode } from "../codes.js";
+import { type AgeRating, DAY, HOUR } from "../guide.js";
+import type { TimeZone } from "../time-zone.js";
+
+const TIME = /^\s*(\d{8}(?:\d\d){0,3})\s*(?:(?:GMT|UTC)?([+-])(\d\d):?([0-5]\d)?|([a-z]+))?\s*$/i;
+/** Hours ahead of UTC, for the names that mean one thing in listings. */
+const ZONE_NAMES = new Map(
+  Object.entries({ Z: 0, UT: 0, UTC: 0, GMT: 0, WET: 0, BST: 1, WEST: 1, CET: 1, CEST: 2, EET: 2, EEST: 3, MSK: 3 }),
+);
+
+/** Reads times as Unix seconds. It remembers the latest, because one programme's stop is the next one's start. */
+export class TimeReader {
+  private text = "";
+  private time = Number.NaN;
+  private date = 0;
+  private midnight = Number.NaN;
+  /** Whether the latest time had no offset. */
+  wasLocal = false;
+
+  constructor(private readonly zone: TimeZone) {}
+
+  /** NaN if it is no time, or one that DVB cannot carry. @param notBefore settles a local time that occurs twice */
+  read(text: string, notBefore: number): number {
+    if (text === this.text && !this.wasLocal) return this.time;
+    const time = this.parse(text, notBefore);
+    this.text = text;
+    this.time = time >= FIRST_TIME && time <= LAST_TIME ? time : Number.NaN;
+    return this.time;
+  }
+
+  private parse(text: string, notBefore: number): number {
+    const match = TIME.exec(text);
+    this.wasLocal = match !== null && !match[2] && !match[5];
+    if (!match) return Number.NaN;
+    const digits = match[1];
+    const pair = (at: number): number =>
+      at < digits.length ? 10 * digits.charCodeAt(at) + digits.charCodeAt(at + 1) - 528 : 0;
+    const [year, month, day] = [100 * pair(0) + pair(2), pair(4), pair(6)];
+    if (this.date !== 10000 * year + 100 * month + day) {
+      this.date = 10000 * year + 100 * month + day;
+      const date = new Date(Date.UTC(year, month - 1, day));
+      this.midnight = date.getUTCMonth() === month - 1 && year > 99 ? date.getTime() / 1000 : Number.NaN;
+    }
+    const second = pair(8) * HOUR + pair(10) * 60 + pair(12);
+    const wall = this.midnight + second;
+    if (second > DAY || pair(10) > 59 || pair(12) > 60 || Number.isNaN(wall)) return Number.NaN;
+    if (match[2]) return wall - (match[2] === "+" ? 60 : -60) * (60 * Number(match[3]) + Number(match[4] ?? 0));
+    if (match[5]) return wall - HOUR * (ZONE_NAMES.get(match[5].toUpperCase()) ?? Number.NaN);
+    return this.zone.fromWall(wall, notBefore);
+  }
+}
+
+const SYSTEM_COUNTRIES = new Map(
+  Object.entries({ FSK: "DEU", BBFC: "GBR", CSA: "FRA", KIJKWIJZER: "NLD", MPAA: "USA", VCHIP: "USA", KRRIT: "POL" }),
+);
+/** Ratings that have no number in them. */
+const AGES = new Map(
+  Object.entries({ U: 0, G: 0, T: 0, AL: 0, TP: 0, TVG: 0, TVY: 0, PG: 8, TVPG: 10, R: 17, TVMA: 17, X: 18 }),
+);
+
+export function readRating(system: string, value: string): AgeRating | undefined {
+  const digits = /(?<!\d)\d\d?(?!\d)/.exec(value);
+  const age = digits ? Number(digits[0]) : AGES.get(value.toUpperCase().replace(/\W/g, ""));
+  if (age === undefined || age > 21) return undefined;
+  const country = SYSTEM_COUNTRIES.get(system.toUpperCase()) ?? countryCode(system);
+  return country ? { country, age } : { age };
+}

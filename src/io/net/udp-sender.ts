@@ -1,0 +1,77 @@
+import type { Socket } from "node:dgram";
+import { setImmediate, setTimeout } from "node:timers/promises";
+import { DgramAsPromised } from "dgram-as-promised";
+import { once, UsageError, type Warn } from "../../core/errors.js";
+import { reasonOf } from "../system-error.js";
+import { findInterface, resolveAddress } from "./address.js";
+import type { NetworkSink } from "./paced-send.js";
+
+export interface UdpSenderOptions {
+  host: string;
+  port: number;
+  /** The multicast TTL for a group, otherwise the unicast TTL. */
+  ttl?: number;
+  /** A name or an address. */
+  interface?: string;
+  warn: Warn;
+}
+
+/** Sends each write as one datagram, at once, even from a synchronous loop. Await `drained` between batches. */
+export class UdpSender implements NetworkSink {
+  private readonly onSent: (error: Error | null) => void;
+
+  private constructor(
+    private readonly socket: Socket,
+    private readonly ip: string,
+    private readonly port: number,
+    warn: Warn,
+  ) {
+    const warnOnce = once(warn);
+    this.onSent = (error) => {
+      if (error) warnOnce(`cannot send to ${ip}: ${reasonOf(error)}; carrying on`);
+    };
+    socket.on("error", this.onSent);
+  }
+
+  static async open(options: UdpSenderOptions): Promise<UdpSender> {
+    const { ip, family, isMulticast } = await resolveAddress(options.host);
+    const via = options.interface === undefined ? undefined : findInterface(options.interface, family);
+    // Node's own lookup would put every send off until the next turn of the event loop.
+    const wrapper = DgramAsPromised.createSocket({
+      type: `udp${family}`,
+      lookup: (address, _, done) => done(null, address, family),
+    });
+    const { socket } = wrapper;
+    try {
+      await wrapper.bind({ address: via?.ip ?? (family === 4 ? "0.0.0.0" : "::") });
+      if (family === 4) socket.setBroadcast(true);
+      if (isMulticast && via) socket.setMulticastInterface(via.multicastName);
+      if (isMulticast && options.ttl !== undefined) socket.setMulticastTTL(options.ttl);
+      else if (options.ttl !== undefined) socket.setTTL(options.ttl);
+      // Connecting proves the route. Staying connected would drop a datagram after each "port unreachable".
+      await new Promise<void>((resolve, reject) => {
+        socket.connect(options.port, ip, (error?: Error) => (error ? reject(error) : resolve()));
+      });
+      socket.disconnect();
+    } catch (error) {
+      socket.close();
+      throw new UsageError(`cannot send to ${ip} port ${options.port}: ${reasonOf(error)}`, { cause: error });
+    }
+    return new UdpSender(socket, ip, options.port, options.warn);
+  }
+
+  write(datagram: Uint8Array): void {
+    // The bytes are only lent, and a send that finds the kernel's buffer full is finished later.
+    this.socket.send(Buffer.from(datagram), this.port, this.ip, this.onSent);
+  }
+
+  async drained(): Promise<void> {
+    await setImmediate();
+    while (this.socket.getSendQueueCount() > 0) await setTimeout(1);
+  }
+
+  async close(): Promise<void> {
+    await this.drained();
+    this.socket.close();
+  }
+}

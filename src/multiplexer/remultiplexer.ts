@@ -1,0 +1,233 @@
+import { PCR_HZ } from "../core/clock.js";
+import { crc32 } from "../core/crc.js";
+import { once, UserError, type Warn } from "../core/errors.js";
+import { NULL_PID, PACKET_BITS } from "../core/packet.js";
+import { TDT_TABLE_ID, TOT_TABLE_ID } from "../core/section.js";
+import { findDescriptor } from "../psi/index.js";
+import {
+  type MultiplexSignalling,
+  multiplexTables,
+  type RepeatedTable,
+  type ServiceSignalling,
+} from "../psi/live/multiplex-tables.js";
+import { CAT_PID, EIT_PID, FIRST_FREE_PID, PAT_PID, TIME_PID } from "../psi/live/pids.js";
+import { isActualEit, isSoundEit, moveEit, serviceOfEit } from "../stages/filters/eit.js";
+import { type InputSettings, RemuxInput } from "./input.js";
+import { NumberPool } from "./number-pool.js";
+import { Scheduler } from "./scheduler.js";
+import { describeService, withOutputPids } from "./signalling.js";
+import { TableOutput } from "./table-output.js";
+
+/** A packet this late has used up the lead that encoders give. */
+const MAX_BACKLOG = 0.5 * PCR_HZ;
+/** New tables go out this long before the packets that they describe. */
+const TABLE_LEAD = 0.04 * PCR_HZ;
+/** The input whose TDT is passed on is replaced when it has sent none for this long. */
+const TIME_SOURCE_PATIENCE = 35 * PCR_HZ;
+/** In the range that ETSI TS 101 162 leaves for temporary private use. */
+const PRIVATE_NETWORK_ID = 0xff01;
+
+export interface RemuxSettings {
+  rate: number;
+  inputs: readonly InputSettings[];
+  /** By default, the first input's. */
+  transportStreamId?: number;
+  originalNetworkId?: number;
+  /** New names, by output service id. */
+  names?: ReadonlyMap<number, string>;
+  warn: Warn;
+}
+
+/** Joins the services of several streams into one of constant rate. Its clock is its own output: see `time`. */
+export class Remultiplexer {
+  readonly inputs: RemuxInput[];
+  private readonly scheduler: Scheduler;
+  private readonly tables = new TableOutput([EIT_PID, TIME_PID]);
+  private readonly pids = new NumberPool("PIDs", FIRST_FREE_PID, NULL_PID - 1);
+  private readonly serviceIds = new NumberPool("service ids", 1, 0xffff);
+  /** The admitted inputs, each with the PIDs that it passes on undescribed. */
+  private readonly admitted = new Map<RemuxInput, { extraPids: number[] }>();
+  private readonly outputIds = new Map<RemuxInput, Map<number, number>>();
+  private identity: Omit<MultiplexSignalling, "services"> | undefined;
+  /** Tables that wait to go out with the packets that they describe. */
+  private readonly pending: { time: number; tables: RepeatedTable[] }[] = [];
+  private timeSource: { input: RemuxInput; heard: number } | undefined;
+  private readonly warnOfTables: Warn;
+
+  constructor(private readonly settings: RemuxSettings) {
+    this.scheduler = new Scheduler(settings.rate);
+    this.warnOfTables = once(settings.warn);
+    this.inputs = settings.inputs.map((options) => {
+      const input: RemuxInput = new RemuxInput(
+        options,
+        (pid, section) => this.passOn(input, pid, section),
+        () => this.describe(input.arrival + options.delay - TABLE_LEAD),
+        settings.warn,
+      );
+      for (const [own, wish] of options.services ?? []) if (wish !== undefined) this.serviceIds.take(input, own, wish);
+      return input;
+    });
+    // Receivers expect a PAT even before any input has come.
+    const pat = { table: "program_association_section", transport_stream_id: settings.transportStreamId ?? 1 } as const;
+    this.pending.push({ time: 0, tables: [{ pid: PAT_PID, table: pat, intervalSeconds: 0.1 }] });
+  }
+
+  /** The time of the next output packet, in ticks from the start. Arrivals are given on this clock. */
+  get time(): number {
+    return this.scheduler.time;
+  }
+
+  get slotTicks(): number {
+    return this.scheduler.slotTicks;
+  }
+
+  /** Whether every packet of the inputs has left. */
+  get isDrained(): boolean {
+    return this.inputs.every(({ queues }) => queues.every((queue) => queue.isEmpty));
+  }
+
+  /** Gives inputs their PIDs and service ids, in order, and puts them in the tables. Follow with each one's `release`. */
+  admit(inputs: readonly RemuxInput[], { passUndescribed = false, onAirAt = 0 } = {}): void {
+    for (const input of inputs) {
+      const { name, services } = input.settings;
+      const extraPids = passUndescribed && !services && !input.wanted.some(({ pmt }) => pmt) ? input.heldPids() : [];
+      this.admitted.set(input, { extraPids });
+      if (input.isDescribed && input.wanted.length >= (services?.size ?? 1)) continue;
+      const found = input.tables.services.filter(({ pmt }) => pmt).map(({ id }) => id);
+      const missing = [...(services?.keys() ?? input.wanted.map(({ id }) => id))].filter((id) => !found.includes(id));
+      const problem = missing.length > 0 ? `no PMT for service ${missing.join(", ")}` : "no PAT that lists a service";
+      const rest =
+        extraPids.length > 0
+          ? `passing on PID ${extraPids.join(", ")} undescribed`
+          : `it has ${found.join(", ") || "none"}`;
+      this.settings.warn(`${name}: ${problem}; ${rest}`);
+    }
+    this.describe(onAirAt - TABLE_LEAD);
+  }
+
+  /** The ids in the output of the services so far. */
+  get services(): number[] {
+    return [...this.outputIds.values()].flatMap((ids) => [...ids.values()]);
+  }
+
+  /** The next packets of the output, at most a batch. */
+  read(slots: number): Uint8Array {
+    const end = this.time + slots * this.slotTicks;
+    for (const { lanes } of this.inputs) for (const lane of lanes) lane.timeStragglers(end);
+    if (this.pending.length > 0 && this.pending[0].time < end) this.publish(end);
+    this.tables.queueRounds(this.time, end);
+    return this.scheduler.fill(slots);
+  }
+
+  /** If packets are more than `limit` ticks late: what each input asks for, and by how much they do not fit. */
+  overload(limit: number = MAX_BACKLOG): string | undefined {
+    if (this.scheduler.backlog <= limit) return undefined;
+    const seconds = (this.time - this.scheduler.idleAt) / PCR_HZ;
+    const rates = [...this.inputs, this.tables].map((demand) => {
+      const packetsSent = demand.countedFrom === this.scheduler.idleAt ? demand.packetsSent : 0;
+      const waiting = demand.queues.reduce((sum, queue) => sum + queue.overdue(this.time), 0);
+      return Math.round(((packetsSent + waiting) * PACKET_BITS) / seconds);
+    });
+    const total = rates.reduce((sum, rate) => sum + rate);
+    const shares = rates.map((rate, index) => `${this.inputs[index]?.settings.name ?? "the tables"} ${rate}`);
+    const excess = Math.round(total - this.settings.rate);
+    return `the inputs do not fit by ${excess} bit/s: over ${seconds.toFixed(1)} s they need ${total} (${shares.join(", ")}); raise --rate or take fewer services`;
+  }
+
+  /** Drops the packets that are too late to be of use, so that the delay stays bounded. */
+  shed(): void {
+    for (const demand of [...this.inputs, this.tables]) demand.shed(this.time - MAX_BACKLOG);
+  }
+
+  /** Only the latest of the tables that are due goes out. */
+  private publish(end: number): void {
+    const due = this.pending.splice(0, this.pending.findLastIndex(({ time }) => time < end) + 1);
+    try {
+      this.tables.repeat(due[due.length - 1].tables, this.time);
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      this.warnOfTables(`cannot rebuild the tables, so the old ones stay: ${error.message}`);
+    }
+    this.serve();
+  }
+
+  private serve(): void {
+    this.scheduler.serve([this.tables, ...this.admitted.keys()]);
+  }
+
+  private describe(time: number): void {
+    const inputs = this.inputs.filter((input) => this.admitted.has(input));
+    try {
+      for (const [input, { extraPids }] of this.admitted) {
+        if (input.routedRevision !== input.tables.revision) input.route(this.pids, extraPids);
+      }
+      const services = inputs.flatMap((input) => this.servicesOf(input));
+      const tables = multiplexTables({ ...this.identify(inputs), services });
+      const cats = inputs.filter(({ tables }) => tables.catDescriptors);
+      if (cats.length > 0) {
+        const ca_descriptor_loop = cats.flatMap((input) => withOutputPids(input.tables.catDescriptors ?? [], input));
+        tables.push({
+          pid: CAT_PID,
+          table: { table: "conditional_access_section", ca_descriptor_loop },
+          intervalSeconds: 0.4,
+        });
+      }
+      this.pending.push({ time, tables });
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      for (const input of inputs) input.routedRevision = input.tables.revision;
+      this.warnOfTables(`cannot rebuild the tables, so the old ones stay: ${error.message}`);
+    }
+    this.serve();
+  }
+
+  private servicesOf(input: RemuxInput): ServiceSignalling[] {
+    const { wanted, settings } = input;
+    const ownIds = wanted.map(({ id }) => id);
+    // The settings stand in as the owner of the PMTs' PIDs, by service: services that shared one get one each.
+    this.pids.keepOnly(settings, ownIds);
+    this.serviceIds.keepOnly(input, [...(settings.services?.keys() ?? ownIds)]);
+    const ids = new Map<number, number>();
+    this.outputIds.set(input, ids);
+    return wanted.flatMap(({ pmt, ...service }) => {
+      if (!pmt) return [];
+      const id = this.serviceIds.take(input, service.id);
+      ids.set(service.id, id);
+      const pmtPid = this.pids.take(settings, service.id, service.pmtPid);
+      return describeService({ ...service, pmt }, input, { id, pmtPid, name: this.settings.names?.get(id) });
+    });
+  }
+
+  /** Receivers store the ids, so they are settled once, by the first input to come. */
+  private identify([{ tables }]: RemuxInput[]): Omit<MultiplexSignalling, "services"> {
+    const network = tables.network.at(0);
+    const originalNetworkId = this.settings.originalNetworkId ?? tables.originalNetworkId ?? PRIVATE_NETWORK_ID;
+    this.identity ??= {
+      transportStreamId: this.settings.transportStreamId ?? tables.transportStreamId ?? 1,
+      originalNetworkId,
+      networkId: this.settings.originalNetworkId ?? network?.network_id ?? originalNetworkId,
+      networkName:
+        findDescriptor(network?.network_descriptor_loop ?? [], "network_name_descriptor")?.network_name ?? "tscaster",
+    };
+    return this.identity;
+  }
+
+  private passOn(input: RemuxInput, pid: number, section: Uint8Array): void {
+    if (!this.identity) return;
+    const time = input.arrival + input.settings.delay;
+    if (pid === EIT_PID && isActualEit(section) && isSoundEit(section)) {
+      const id = this.outputIds.get(input)?.get(serviceOfEit(section)[2]);
+      if (id === undefined) return;
+      moveEit(section, [this.identity.originalNetworkId, this.identity.transportStreamId, id]);
+      this.tables.pass(pid, section, time);
+    } else if (
+      pid === TIME_PID &&
+      (section[0] === TDT_TABLE_ID || (section[0] === TOT_TABLE_ID && crc32(section) === 0))
+    ) {
+      if (this.timeSource && this.timeSource.input !== input && time - this.timeSource.heard < TIME_SOURCE_PATIENCE)
+        return;
+      this.timeSource = { input, heard: time };
+      this.tables.pass(pid, section, time);
+    }
+  }
+}

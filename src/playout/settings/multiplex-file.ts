@@ -1,0 +1,275 @@
+/** The file that describes a multiplex for tscast. */
+import { dirname, resolve } from "node:path";
+import { UsageError, type Warn } from "../../core/errors.js";
+import { bitRate, choice, decimal, integer, text, value } from "../../io/command-line/values.js";
+import { parseReceiverUrl } from "../../io/net/url.js";
+import { readTextFile } from "../../io/text-file.js";
+import { STANDARD_RATES } from "../../media/video/frame-rate.js";
+import { SourceDocument } from "../../psi/files/document.js";
+import { TableError, within } from "../../psi/syntax/error.js";
+import { CABLE_CONSTELLATIONS, CODE_RATES, GUARDS, type Modulation } from "../../rf/modulation.js";
+import { parseDestination } from "../output/destination.js";
+import { AUDIO_CODECS, VIDEO_CODECS } from "./profile.js";
+import { parseStartTime, WEEKDAYS } from "./schedule.js";
+import {
+  defaulted,
+  group,
+  listOf,
+  mapped,
+  optional,
+  type Read,
+  required,
+  type Setting,
+  scalar,
+  yesOrNo,
+} from "./settings.js";
+
+const MULTIPLEX_FILE_FORMAT = 1;
+const MAX_SERVICES = 200;
+const MAX_FILE_SIZE = 4 << 20;
+
+const words = scalar(text, { type: ["string", "number"] });
+const path = mapped(words, (name, folder) => resolve(folder, name));
+const rate = scalar(bitRate, { type: ["number", "string"] });
+const whole = (minimum: number, maximum: number): Setting<number> =>
+  scalar(integer(minimum, maximum), { type: "integer", minimum, maximum });
+const oneOf = <const Word extends string>(...options: Word[]): Setting<Word> =>
+  scalar(choice(...options), { enum: options });
+const matching = (pattern: RegExp, what: string): Setting<string> =>
+  scalar(
+    value(what, (word) => {
+      if (!pattern.test(word)) throw new UsageError(`"${word}" is not ${what}`);
+      return word;
+    }),
+    { type: ["string", "number"], pattern: pattern.source },
+  );
+const name = matching(/^.{1,40}$/, "a name of 1 to 40 characters");
+const language = mapped(matching(/^[A-Za-z]{3}$/, "a three-letter ISO 639-2 code, such as eng"), (code) =>
+  code.toLowerCase(),
+);
+
+const frameRate = mapped(scalar(decimal(23, 60), { type: "number" }), (hertz) => {
+  const found = STANDARD_RATES.find(({ frames, seconds }) => Math.abs(frames / seconds - hertz) < 0.01);
+  if (!found) throw new UsageError(`${hertz} is not one of 23.976, 24, 25, 29.97, 30, 50, 59.94, 60`);
+  return found;
+});
+
+const timeZone = mapped(words, (zone) => {
+  try {
+    return new Intl.DateTimeFormat("en", { timeZone: zone }).resolvedOptions().timeZone;
+  } catch {
+    throw new UsageError(`"${zone}" is not a time zone, such as Europe/Rome`);
+  }
+});
+
+const entry = group(
+  {
+    file: required(path, "a media file, a folder of them, or a list of them in an .m3u, .m3u8 or .txt file"),
+    audio: optional(path, "the sound, if it is in a file of its own"),
+    subtitles: optional(path, "SubRip or WebVTT; by default the .srt or .vtt file of the same name"),
+    title: optional(words, "for now/next; by default the file's name"),
+  },
+  () => "file",
+);
+
+const slot = group({
+  at: required(mapped(words, parseStartTime), "HH:MM or HH:MM:SS for every day, or a date and time for once"),
+  days: optional(listOf(oneOf(...WEEKDAYS)), "the days on which a daily slot applies"),
+  play: required(listOf(entry), "the clips, played from the slot's start until the next slot's"),
+  repeat: defaulted(yesOrNo, true, "whether the clips loop, rather than give way to filler"),
+});
+
+const feedAddress = mapped(words, (address, folder) =>
+  parseReceiverUrl(address) ? address : resolve(folder, address),
+);
+
+const service = group({
+  name: required(name, "the name in channel lists"),
+  provider: optional(name, "by default the network's name"),
+  id: optional(whole(1, 0xffff), "service_id; by default the first free number"),
+  number: optional(whole(1, 999), "the channel number"),
+  radio: defaulted(yesOrNo, false, "whether it has sound alone"),
+  language: optional(language, "of the sound and the text; by default the multiplex's"),
+  playlist: optional(listOf(entry), "clips to loop"),
+  folder: optional(path, "a folder whose media files are looped in order of name"),
+  schedule: optional(listOf(slot), "clips by the clock"),
+  feed: optional(
+    group(
+      {
+        from: required(feedAddress, "udp://ADDRESS:PORT, rtp://ADDRESS:PORT, a FIFO or a device"),
+        service: optional(whole(1, 0xffff), "which of the feed's services; by default the first"),
+        rate: defaulted(rate, "4M", "the most that it sends, for the budget"),
+      },
+      () => "from",
+    ),
+    "a live stream to pass on",
+  ),
+  filler: optional(path, "a clip to play in place of black and silence"),
+  video: optional(
+    group(
+      {
+        preset: optional(oneOf("sd", "hd"), "sd is MPEG-2 at 720x576 and 3.5M; hd is H.264 at 1920x1080 and 6M"),
+        codec: optional(oneOf(...VIDEO_CODECS), "in place of the preset's"),
+        size: optional(
+          matching(/^[1-9]\d{0,2}[02468]x[1-9]\d{0,2}[02468]$/, "WIDTHxHEIGHT in even numbers"),
+          "in place of the preset's",
+        ),
+        frame_rate: optional(frameRate, "25 unless given"),
+        rate: optional(rate, "in place of the preset's"),
+      },
+      () => "preset",
+    ),
+    "what clips must be, or are encoded to; by default that of the first transport or elementary stream, or else sd",
+  ),
+  audio: optional(
+    group(
+      { codec: defaulted(oneOf(...AUDIO_CODECS), "mp2", "of the sound"), rate: defaulted(rate, "192k", "bit/s") },
+      () => "codec",
+    ),
+    "as for video; what is encoded is stereo at 48 kHz",
+  ),
+  channel: optional(words, "its channel id in the guide; by default its name, if the guide has that"),
+  teletext: optional(listOf(path), "page files, or folders of them"),
+  subtitles: optional(
+    mapped(words, (page) => {
+      if (!/^[1-8]\d\d$/.test(page))
+        throw new UsageError(`"${page}" is not a teletext page from 100 to 899, such as 888`);
+      return Number.parseInt(page, 16);
+    }),
+    "the teletext page for the clips' subtitles, such as 888",
+  ),
+  hbbtv: optional(
+    group(
+      {
+        url: optional(matching(/^https?:\/\/\S+$/, "an http or https address"), "an application on the web"),
+        folder: optional(path, "an application to broadcast"),
+        entry: optional(words, "its first page; by default index.html"),
+        rate: defaulted(rate, "300k", "of the carousel"),
+        events: optional(path, "a file of stream events, as for tshbbtv, timed from the start of the broadcast"),
+        fire: optional(path, "a FIFO through which those events are fired live"),
+      },
+      (word) => (/^https?:/i.test(word) ? "url" : "folder"),
+    ),
+    "an HbbTV application that starts by itself",
+  ),
+  biss: optional(
+    group(
+      {
+        key: optional(words, "the key in hex digits, in quotes"),
+        file: optional(path, "a file that holds it"),
+        env: optional(words, "an environment variable that holds it"),
+        id_file: optional(path, "a file that holds the injected id, for an encrypted key"),
+      },
+      (word) => (/^(0x)?[\da-f :.+-]+$/i.test(word) ? "key" : "file"),
+    ),
+    "scrambles the service with a fixed key",
+  ),
+});
+
+const modulation = mapped(
+  group(
+    {
+      system: defaulted(oneOf("DVB-T", "DVB-C", "DVB-S"), "DVB-T", "the standard"),
+      constellation: defaulted(oneOf("QPSK", ...CABLE_CONSTELLATIONS), "QAM64", "DVB-T takes QPSK, QAM16 or QAM64"),
+      code_rate: defaulted(oneOf(...CODE_RATES), "2/3", "for DVB-T and DVB-S"),
+      guard: defaulted(oneOf(...GUARDS), "1/4", "for DVB-T"),
+      mode: defaulted(oneOf("2k", "8k"), "8k", "for DVB-T"),
+      bandwidth: defaulted(whole(5, 8), 8, "MHz, for DVB-T"),
+      symbol_rate: optional(rate, "6.9M for DVB-C and 27.5M for DVB-S, unless given"),
+      frequency: defaulted(scalar(decimal(1, 6000), { type: "number" }), 578, "MHz"),
+      gain: optional(whole(0, 47), "dB, for a HackRF"),
+    },
+    () => "system",
+  ),
+  ({ system, constellation, code_rate: codeRate, guard, mode, bandwidth, symbol_rate, frequency, gain }) => {
+    const tuned = (settings: Modulation): { settings: Modulation; frequency: number; gain?: number } => ({
+      settings,
+      frequency: Math.round(1e6 * frequency),
+      gain,
+    });
+    if (system === "DVB-S") return tuned({ system, codeRate, symbolRate: symbol_rate ?? 27.5e6 });
+    if (system === "DVB-C" && constellation !== "QPSK")
+      return tuned({ system, constellation, symbolRate: symbol_rate ?? 6.9e6 });
+    if (system === "DVB-T" && (constellation === "QPSK" || constellation === "QAM16" || constellation === "QAM64")) {
+      return tuned({ system, constellation, codeRate, guard, mode, bandwidth });
+    }
+    throw within(new TableError(`${system} has no ${constellation}`), "constellation");
+  },
+);
+
+const format = mapped(scalar(integer(1), { const: MULTIPLEX_FILE_FORMAT }), (version) => {
+  if (version !== MULTIPLEX_FILE_FORMAT)
+    throw new UsageError(`this release reads format ${MULTIPLEX_FILE_FORMAT}, not ${version}`);
+  return version;
+});
+
+const fields = group({
+  $schema: optional(words, "for editors"),
+  format: defaulted(format, 1, "the version of this file's format"),
+  name: defaulted(name, "tscaster", "the network's name"),
+  rate: optional(rate, "bit/s; by default the modulation's, or else a little more than the services need"),
+  modulation: optional(modulation, "sets the rate, and is needed for a radio output"),
+  to: defaulted(listOf(mapped(words, parseDestination)), [], "the outputs"),
+  transport_stream_id: defaulted(whole(0, 0xffff), 1, "unique within the network"),
+  network_id: defaulted(whole(0, 0xffff), 0xff01, "also the original_network_id"),
+  language: defaulted(language, "eng", "an ISO 639-2 code"),
+  timezone: optional(timeZone, "of schedules, the guide and the time tables; by default the system's"),
+  guide: optional(path, "an XMLTV file or an epg-web database"),
+  cache: optional(path, "where encoded clips are kept; by default tscaster in the user's cache folder"),
+  firmware: optional(
+    group({
+      image: required(path, "the firmware file"),
+      oui: required(whole(0, 0xffffff), "the maker's IEEE identifier"),
+      model: required(whole(0, 0xffff), "of the receiver"),
+      version: required(whole(0, 0xffff), "of the firmware"),
+      rate: defaulted(rate, "500k", "of the carousel"),
+    }),
+    "a software update for receivers",
+  ),
+  services: required(listOf(service), "the television and radio services"),
+});
+
+export type MultiplexSettings = Read<typeof fields>;
+export type ServiceSettings = Read<typeof service>;
+export type Entry = Read<typeof entry>;
+
+function checkService({
+  playlist,
+  folder,
+  schedule,
+  feed,
+  hbbtv,
+  biss,
+  subtitles,
+  radio,
+}: ServiceSettings): string | undefined {
+  if ([playlist, folder, schedule, feed].filter(Boolean).length !== 1)
+    return "give exactly one of playlist, folder, schedule and feed";
+  if (hbbtv && !hbbtv.url === !hbbtv.folder) return "hbbtv takes either a url or a folder";
+  if (hbbtv?.fire && !hbbtv.events) return "hbbtv.fire needs hbbtv.events, which names the events";
+  if (biss && [biss.key, biss.file, biss.env].filter(Boolean).length !== 1)
+    return "biss takes one of key, file and env";
+  return subtitles && (feed || radio) ? "subtitles go with television clips, not with a feed or radio" : undefined;
+}
+
+export const multiplexSettings: Setting<MultiplexSettings> = mapped(fields, (settings) => {
+  const { services } = settings;
+  if (services.length === 0 || services.length > MAX_SERVICES)
+    throw within(new TableError(`give from 1 to ${MAX_SERVICES}`), "services");
+  if (settings.rate && settings.modulation)
+    throw within(new TableError("the modulation sets the rate; give only one of them"), "rate");
+  for (const [index, each] of services.entries()) {
+    const shared = (["name", "id", "number"] as const).find(
+      (key) => each[key] !== undefined && services.findIndex((other) => other[key] === each[key]) < index,
+    );
+    const problem = checkService(each) ?? (shared && `an earlier service has the same ${shared}`);
+    if (problem) throw within(new TableError(problem), "services", index);
+  }
+  return settings;
+});
+
+export function readMultiplexFile(file: string, warn: Warn): MultiplexSettings {
+  const document = new SourceDocument(readTextFile(file, MAX_FILE_SIZE, { warn }), file);
+  if (document.value === null) throw new UsageError(`${file} is empty; tscaster init writes an example`);
+  return document.locating(() => multiplexSettings.read(document.value, dirname(resolve(file))));
+}

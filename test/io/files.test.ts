@@ -1,0 +1,40 @@
+import { mkdirSync, readdirSync, readlinkSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { Pacer } from "../../src/core/pacer.js";
+import { ChangeWatcher } from "../../src/io/change-watcher.js";
+import { replaceFile } from "../../src/io/output.js";
+import { readScratch, scratch, writeScratch } from "../support/shell.js";
+import { runStage } from "../support/streams.js";
+
+test("replaceFile follows links, keeps the mode, and leaves the old file after a failure", () => {
+  mkdirSync(scratch("out"));
+  writeFileSync(scratch("out/real"), "old", { mode: 0o640 });
+  symlinkSync("real", scratch("out/link"));
+  const failing = (sink) => {
+    sink.write(Buffer.from("half"));
+    throw new Error("no more");
+  };
+  expect(() => replaceFile(scratch("out/link"), failing)).toThrow("no more");
+  expect([`${readScratch("out/real")}`, readdirSync(scratch("out"))]).toEqual(["old", ["link", "real"]]);
+  replaceFile(scratch("out/link"), "new");
+  expect([`${readScratch("out/real")}`, readlinkSync(scratch("out/link"))]).toEqual(["new", "real"]);
+  expect(statSync(scratch("out/real")).mode & 0o777).toBe(0o640);
+});
+
+test("a change is reported once, after it has settled", () => {
+  const watcher = new ChangeWatcher([scratch()]);
+  expect(watcher.changed()).toBe(false);
+  writeScratch("new", "x");
+  expect([watcher.changed(), watcher.changed(), watcher.changed()]).toEqual([false, true, false]);
+});
+
+test("blocks are whole and due at absolute times, however the input is cut", () => {
+  const deadlines = [];
+  const sizes = [];
+  const pacer = new Pacer(1316 * 8 * 100, 7, { now: () => 5, waitUntil: (time) => deadlines.push(time) });
+  runStage(pacer, new Uint8Array(23 * 188), [188, 1880, 376], { write: (block) => sizes.push(block.length) });
+  expect([deadlines, sizes]).toEqual([
+    [5, 15, 25, 35],
+    [1316, 1316, 1316, 376],
+  ]);
+});
