@@ -70,6 +70,10 @@ function bodyOf({ number, rows, links, enhancements, characterSet }: Page): Uint
   return body;
 }
 
+function isSamePage(a: Page, b: Page): boolean {
+  return a === b || (a.edition !== undefined && a.edition === b.edition);
+}
+
 const twoDigits = (value: number): string => String(value).padStart(2, "0");
 
 /**
@@ -110,7 +114,7 @@ export class PageCarousel {
     );
   }
 
-  /** Replaces all pages. Those that are not the very objects given before go out next, flagged as updated. */
+  /** Replaces all pages. Those that are neither the objects nor the editions given before go out next, flagged as updated. */
   setPages(pages: readonly Page[]): void {
     const groups = new Map<number, Page[]>();
     for (const page of pages) groups.get(page.number)?.push(page) ?? groups.set(page.number, [page]);
@@ -118,7 +122,8 @@ export class PageCarousel {
     this.entries = new Map();
     for (const [number, subpages] of [...groups].sort(([a], [b]) => a - b)) {
       const old = previous.get(number);
-      const same = old?.subpages.length === subpages.length && subpages.every((page, i) => page === old.subpages[i]);
+      const same =
+        old?.subpages.length === subpages.length && subpages.every((page, i) => isSamePage(page, old.subpages[i]));
       const edited = this.field > 0;
       this.entries.set(number, same ? old : { subpages, shown: 0, since: 0, times: 0, rotated: false, edited });
       if (same || !edited) continue;

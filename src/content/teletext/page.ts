@@ -1,4 +1,4 @@
-import type { Warn } from "../../core/errors.js";
+import type { FlawOptions } from "../../core/flaws.js";
 import type { PageAddress } from "./packets.js";
 
 /** Spacing attributes: each takes up a cell. EN 300 706, 12.2. */
@@ -40,14 +40,15 @@ export interface Page extends PageAddress {
   enhancements: { row: number; packet: Uint8Array }[];
   /** How long it stays before the next subpage: seconds, or turns of the carousel. */
   stay: { seconds: number } | { cycles: number };
+  /** Pages with the same edition are the same, even if one is a copy that came from another thread. */
+  edition?: string;
 }
 
-export interface ReadOptions {
+export interface ReadOptions extends FlawOptions {
   /** What messages call the file. */
   name: string;
   /** An ISO 639 code. Without it, the character set is chosen from the text. */
   language?: string;
-  warn: Warn;
 }
 
 export function blankPage(number: number): Page {
