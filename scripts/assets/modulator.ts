@@ -2,5 +2,5 @@ import { compileKernel } from "../assemblyscript.js";
 
 compileKernel(
   "modulator",
-  ["coding", "ofdm", "samples"].map((name) => `src/rf/assembly/${name}.ts`),
+  ["coding", "baseband", "cells", "ofdm", "samples"].map((name) => `src/rf/assembly/${name}.ts`),
 );

@@ -1,5 +1,13 @@
 /** Measures the modulator's own samples, for a plot. Samples are I, Q, I, Q... with full scale at 1. */
-import { type Modulation, symbolShape } from "./modulation.js";
+import { MODES, P1_SAMPLES } from "./dvbt2/modes.js";
+import {
+  frameSamples,
+  isOfdm,
+  type Modulation,
+  type OfdmModulation,
+  type SingleCarrierModulation,
+  symbolShape,
+} from "./modulation.js";
 import { pulse } from "./single-carrier.js";
 
 /** The forward transform of a power of two of samples. Plots are small, so this one is plain. */
@@ -35,36 +43,51 @@ export function spectrum(samples: Float64Array, bins: number): number[] {
   return power.map((level) => 10 * Math.log10(level / peak));
 }
 
+/** The cells of DVB-T's symbols, or of the data symbols in DVB-T2's first frame. */
+function* ofdmCells(samples: Float64Array, modulation: OfdmModulation, oversampling: number): Generator<number[]> {
+  const { size, prefix, carriers } = symbolShape(modulation);
+  const isFramed = modulation.system === "DVB-T2";
+  const first = isFramed ? P1_SAMPLES + MODES[modulation.mode].p2Symbols * (size + prefix) : 0;
+  const end = Math.min(
+    samples.length / 2 / oversampling,
+    isFramed ? frameSamples(modulation) : Number.POSITIVE_INFINITY,
+  );
+  for (let start = first; start + prefix + size <= end; start += prefix + size) {
+    // A filter blurs both ends of a symbol, so its last samples are taken from the guard interval.
+    const useful = new Float64Array(2 * size).map((_, at) => {
+      const time = ((at >> 1) + prefix / 2) % size;
+      return samples[2 * oversampling * (start + prefix / 2 + time) + (at & 1)];
+    });
+    const bins = fourierTransform(useful);
+    for (let carrier = 0; carrier < carriers; carrier++) {
+      const bin = (carrier - (carriers - 1) / 2 + size) % size;
+      yield [bins[2 * bin], bins[2 * bin + 1]];
+    }
+  }
+}
+
+function* matchedSymbols(
+  samples: Float64Array,
+  modulation: SingleCarrierModulation,
+  samplesPerSymbol: number,
+): Generator<number[]> {
+  const taps = pulse(modulation, samplesPerSymbol);
+  for (let start = 0; start + 2 * taps.length <= samples.length; start += 2 * samplesPerSymbol) {
+    yield [0, 1].map((part) => taps.reduce((sum, tap, at) => sum + tap * samples[start + 2 * at + part], 0));
+  }
+}
+
 /** Up to `limit` cells, as an ideal receiver would see them, at any scale. */
 export function demodulate(
   samples: Float64Array,
   modulation: Modulation,
-  samplesPerSymbol: number,
+  oversampling: number,
   limit: number,
 ): number[][] {
   const cells: number[][] = [];
-  if (modulation.system === "DVB-T") {
-    const { size, prefix, carriers } = symbolShape(modulation);
-    for (
-      let start = 2 * prefix;
-      start + 2 * size <= samples.length && cells.length < limit;
-      start += 2 * (size + prefix)
-    ) {
-      const bins = fourierTransform(samples.subarray(start, start + 2 * size));
-      for (let carrier = 0; carrier < carriers; carrier++) {
-        const bin = (carrier - (carriers - 1) / 2 + size) % size;
-        cells.push([bins[2 * bin], bins[2 * bin + 1]]);
-      }
-    }
-  } else {
-    const taps = pulse(modulation, samplesPerSymbol);
-    for (
-      let start = 0;
-      start + 2 * taps.length <= samples.length && cells.length < limit;
-      start += 2 * samplesPerSymbol
-    ) {
-      cells.push([0, 1].map((part) => taps.reduce((sum, tap, at) => sum + tap * samples[start + 2 * at + part], 0)));
-    }
-  }
-  return cells.slice(0, limit);
+  const found = isOfdm(modulation)
+    ? ofdmCells(samples, modulation, oversampling)
+    : matchedSymbols(samples, modulation, oversampling);
+  for (const cell of found) if (cells.push(cell) === limit) break;
+  return cells;
 }

@@ -2,6 +2,12 @@
 
 type Point = [i: number, q: number];
 
+/** The bits of a cell in a constellation with a name such as QPSK, 8PSK or QAM64. */
+export function bitsIn(constellation: string): number {
+  if (constellation === "BPSK") return 1;
+  return constellation === "QPSK" ? 2 : Math.log2(Number(constellation.replace(/\D/g, "")));
+}
+
 function normalized(points: Point[]): number[] {
   const rms = Math.sqrt(points.reduce((sum, [i, q]) => sum + i * i + q * q, 0) / points.length);
   return points.flat().map((part) => part / rms);
@@ -12,6 +18,11 @@ function grayRank(code: number): number {
   return code === 0 ? 0 : code ^ grayRank(code >> 1);
 }
 
+/** Bits 0, 2, 4 and 6, closed up. */
+function evenBits(bits: number): number {
+  return (bits & 1) | ((bits >> 1) & 2) | ((bits >> 2) & 4) | ((bits >> 3) & 8);
+}
+
 /** DVB-T's and DVB-S's: a word's first half is I and its second Q, each Gray-coded from the most positive level. */
 export function squarePoints(wordBits: number): number[] {
   const side = 1 << (wordBits / 2);
@@ -19,6 +30,37 @@ export function squarePoints(wordBits: number): number[] {
   return normalized(
     Array.from({ length: side * side }, (_, word) => [level(Math.floor(word / side)), level(word % side)]),
   );
+}
+
+/** DVB-T2's (EN 302 755, 6.2.2): as DVB-T's, but with the bits of I and Q taking turns. One bit is BPSK. */
+export function interlacedPoints(wordBits: number, degrees = 0): number[] {
+  if (wordBits === 1) return [1, 0, -1, 0];
+  const square = squarePoints(wordBits);
+  const [cos, sin] = [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180)];
+  return Array.from({ length: 1 << wordBits }, (_, word) => {
+    const at = 2 * ((evenBits(word >> 1) << (wordBits / 2)) | evenBits(word));
+    return [square[at] * cos - square[at + 1] * sin, square[at] * sin + square[at + 1] * cos];
+  }).flat();
+}
+
+export interface Ring {
+  radius: number;
+  /** The angle of the first point. */
+  degrees: number;
+  /** The words of its evenly spaced points, anticlockwise. */
+  words: number[];
+}
+
+/** DVB-S2's. */
+export function ringPoints(rings: Ring[]): number[] {
+  const points: Point[] = [];
+  for (const { radius, degrees, words } of rings) {
+    for (const [place, word] of words.entries()) {
+      const angle = 2 * Math.PI * (degrees / 360 + place / words.length);
+      points[word] = [radius * Math.cos(angle), radius * Math.sin(angle)];
+    }
+  }
+  return normalized(points);
 }
 
 /** The labels in the first quadrant of 32-QAM and 128-QAM, row by row from the I axis. */
@@ -45,7 +87,7 @@ function inFirstQuadrant(label: number, wordBits: number): Point {
     return [2 * rows[row].indexOf(label) + 1, 2 * row + 1];
   }
   // In the square ones, the even bits are I's Gray code and the odd bits Q's.
-  const level = (bits: number): number => 2 * grayRank((bits & 1) | ((bits >> 1) & 2) | ((bits >> 2) & 4)) + 1;
+  const level = (bits: number): number => 2 * grayRank(evenBits(bits)) + 1;
   return [level(label), level(label >> 1)];
 }
 

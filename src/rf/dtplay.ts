@@ -1,23 +1,17 @@
 /** The command line of DekTec's DtPlay: reading it, as tsrfsend and tsasisend do, and writing it. */
+import { existsSync, fstatSync } from "node:fs";
 import parse from "yargs-parser";
 import { UsageError, type Warn } from "../core/errors.js";
-import { bitRate, choice, decimal, type Value } from "../io/command-line/values.js";
-import { isStandardInput } from "../io/input.js";
-import {
-  CABLE_CONSTELLATIONS,
-  CODE_RATES,
-  CONSTELLATIONS,
-  GUARDS,
-  type Modulation,
-  transportRate,
-} from "./modulation.js";
-import { type Program, runProgram } from "./program.js";
+import type { Value } from "../io/command-line/values.js";
+import { Input, isStandardInput } from "../io/input.js";
+import { isOfdm, type Modulation, transportRate } from "./modulation.js";
+import { feedProgram, PASSED_FILE, type Program, runProgram } from "./program.js";
 
 export const DTPLAY: Program = { name: "DtPlay", cure: "install it from DekTec's Linux SDK" };
 
-const MODULATION_FLAGS = ["mt", "mC", "mG", "mc", "mB", "mT", "mf", "r"];
+const MODULATION_FLAGS = ["mt", "mC", "mG", "mc", "mB", "mT", "mP", "mF", "mf", "r"];
 const CARD_FLAGS = ["ml", "t", "n", "i"];
-const DTPLAY_ONLY_FLAGS = ["snr", "ipa", "ipp", "ipn", "ipt"];
+const DTPLAY_ONLY_FLAGS = ["mI", "snr", "ipa", "ipp", "ipn", "ipt"];
 const VALUE_FLAGS = [...MODULATION_FLAGS, ...CARD_FLAGS, ...DTPLAY_ONLY_FLAGS, "l", "m", "mS"];
 const SWITCHES = ["msi", "s"];
 /** Older releases' names for `-mt`. Every release knows the newer ones. */
@@ -73,9 +67,16 @@ export class DtPlayFlags {
       .flatMap(([name, value]) => [`-${name}`, ...(value === undefined ? [] : [name === "mt" ? this.type : value])]);
   }
 
-  /** The flags that `modulationWords` and the caller's own handling of `-l` and `-mS` do not stand for. */
-  cardWords(): string[] {
-    return this.words([...MODULATION_FLAGS, "l", "mS"]);
+  /**
+   * The flags that `modulationWords` and the caller's own handling of `-l` and `-mS` do not stand for.
+   * @param playsSamples whether the card is to get samples rather than packets
+   */
+  cardWords(playsSamples: boolean): string[] {
+    if (this.hasOtherPackets || (playsSamples && this.has("mI"))) {
+      const name = this.hasOtherPackets ? "m" : "mI";
+      throw new UsageError(`-${name} ${this.given.get(name)} works only where DtPlay's own flags set the whole mode`);
+    }
+    return this.words([...MODULATION_FLAGS, "l", "mS", ...(playsSamples ? ["m"] : [])]);
   }
 
   /** Refuses what only DtPlay can do, and notes the flags that merely set up a card. */
@@ -93,78 +94,69 @@ export class DtPlayFlags {
 
   /** The first flag, if any, that asks for more than a modulated stream of 188-byte packets. */
   get beyondSoftware(): string | undefined {
-    return (this.given.get("m") ?? "188") === "188" ? DTPLAY_ONLY_FLAGS.find((name) => this.has(name)) : "m";
+    return this.hasOtherPackets ? "m" : DTPLAY_ONLY_FLAGS.find((name) => this.has(name));
+  }
+
+  private get hasOtherPackets(): boolean {
+    return (this.given.get("m") ?? "188") !== "188";
   }
 }
 
-/** What the flags ask for, with DtPlay's defaults. On cable and satellite, `-r` can set the symbol rate. */
-export function modulationOf(flags: DtPlayFlags, symbolRate: number | undefined): Modulation {
-  const cable = CABLE_CONSTELLATIONS.find((name) => name === flags.type);
-  if (!cable && flags.type !== "DVBT" && flags.type !== "DVBS") {
-    const known = `DVBT (or OFDM), DVBS (or QPSK), ${CABLE_CONSTELLATIONS.join(", ")}`;
-    throw new UsageError(`-mt ${flags.type} needs --device dektec; in software there are ${known}`);
-  }
-  const withSymbolRate = <T extends Modulation>(usual: T & { symbolRate: number }): T => {
-    const rate = flags.read("r", bitRate);
-    const implied = rate ? Math.round((usual.symbolRate * rate) / transportRate(usual)) || 1 : usual.symbolRate;
-    return { ...usual, symbolRate: symbolRate ?? implied };
-  };
-  if (cable) return withSymbolRate({ system: "DVB-C", constellation: cable, symbolRate: 6_900_000 });
-  const codeRate = flags.read("mc", choice(...CODE_RATES)) ?? "3/4";
-  if (flags.type === "DVBS") return withSymbolRate({ system: "DVB-S", codeRate, symbolRate: 27_500_000 });
-  if (symbolRate) throw new UsageError("DVB-T has no --symbol-rate: set its bandwidth with -mB");
-  return {
-    system: "DVB-T",
-    constellation: flags.read("mC", choice(...CONSTELLATIONS)) ?? "QAM64",
-    codeRate,
-    guard: flags.read("mG", choice(...GUARDS)) ?? "1/4",
-    mode: flags.read("mT", choice("2k", "8k")) ?? "8k",
-    bandwidth: Number(flags.read("mB", choice("5", "6", "7", "8")) ?? 8),
-  };
+/** DtPlay has no DVB-T2, and for DVB-S2 neither rate 1/4 nor a roll-off. A card plays our samples of those. */
+export function cardModulates(modulation: Modulation): boolean {
+  if (modulation.system === "DVB-S2") return modulation.codeRate !== "1/4" && modulation.rollOff === 0.35;
+  return modulation.system !== "DVB-T2";
 }
 
-/** Whether we cannot tell the transport rate, and so have nothing to check or to pad: DtPlay then gets the flags as given. */
-export function isLeftToDtPlay(flags: DtPlayFlags, symbolRate: number | undefined): boolean {
-  try {
-    const { system } = modulationOf(flags, symbolRate);
-    return flags.beyondSoftware !== undefined || (system !== "DVB-T" && !symbolRate && !flags.has("r"));
-  } catch (error) {
-    if (error instanceof UsageError && !symbolRate) return true;
-    throw error;
-  }
+/** A card takes 16-bit samples. How much of that range is safe is untried, so they stay 18 dB down. */
+export const DTPLAY_FULL_SCALE = 4095;
+
+export function sampleWords(samplesPerSecond: number, frequency: number): string[] {
+  return ["-mt", "IQ", "-m", "RAW", "-r", `${Math.round(samplesPerSecond)}`, "-mf", `${frequency / 1e6}`];
 }
 
-/** The carrier in Hz. The range is a HackRF's, which takes in DtPlay's. */
-export function frequencyOf(flags: DtPlayFlags): number {
-  return Math.round(1e6 * (flags.read("mf", decimal(1, 6000)) ?? (flags.type === "DVBS" ? 1915 : 578)));
-}
-
-/** Every setting is spelt out, because DtPlay's defaults differ between its releases. */
-export function modulationWords(modulation: Modulation, frequency: number): string[] {
-  const carrier = ["-mf", `${frequency / 1e6}`];
-  if (modulation.system === "DVB-T") {
+function typeFlags(modulation: Modulation): Record<string, string | number> {
+  if (isOfdm(modulation)) {
     const { constellation, guard, codeRate, bandwidth, mode } = modulation;
-    return [
-      "-mt",
-      "DVBT",
-      "-mC",
-      constellation,
-      "-mG",
-      guard,
-      "-mc",
-      codeRate,
-      "-mB",
-      `${bandwidth}`,
-      "-mT",
-      mode,
-      ...carrier,
-    ];
+    return { mt: "DVBT", mC: constellation, mG: guard, mc: codeRate, mB: bandwidth, mT: mode };
   }
-  const type = modulation.system === "DVB-C" ? [modulation.constellation] : ["DVBS", "-mc", modulation.codeRate];
-  return ["-mt", ...type, "-r", `${Math.round(transportRate(modulation))}`, ...carrier];
+  const r = Math.round(transportRate(modulation));
+  if (modulation.system === "DVB-C") return { mt: modulation.constellation, r };
+  if (modulation.system === "DVB-S") return { mt: "DVBS", mc: modulation.codeRate, r };
+  const { constellation, codeRate, pilots, shortFrames } = modulation;
+  return {
+    mt: `DVBS2_${constellation}`,
+    mc: codeRate,
+    mP: pilots ? "ON" : "OFF",
+    mF: shortFrames ? "SHORT" : "LONG",
+    r,
+  };
+}
+
+/** For what `cardModulates`. Every setting is spelt out, because DtPlay's defaults differ between its releases. */
+export function modulationWords(modulation: Modulation, frequency: number): string[] {
+  const flags = { ...typeFlags(modulation), mf: frequency / 1e6 };
+  return Object.entries(flags).flatMap(([name, value]) => [`-${name}`, `${value}`]);
+}
+
+/** Which of our own descriptors a path stands for, if any. To a child, it would mean something else. */
+function descriptorAt(path: string): number | undefined {
+  if (isStandardInput(path)) return 0;
+  const number = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/.exec(path)?.[1];
+  return number !== undefined && existsSync(path) ? Number(number) : undefined;
 }
 
 /** Has DtPlay read the file itself. */
-export function playWithDtPlay(file: string, words: string[], program: Program = DTPLAY): Promise<void> {
-  return runProgram(program, [isStandardInput(file) ? "/dev/stdin" : file, ...words]);
+export async function playWithDtPlay(file: string, words: string[], program: Program = DTPLAY): Promise<void> {
+  const descriptor = descriptorAt(file);
+  if (descriptor === undefined) return runProgram(program, [file, ...words]);
+  if (!fstatSync(descriptor).isSocket()) return runProgram(program, [PASSED_FILE, ...words], descriptor);
+  // A socket cannot be opened by name.
+  const input = new Input(file);
+  const player = await feedProgram(program, (fifo) => [fifo, ...words]);
+  try {
+    for (let bytes = input.read(); bytes; bytes = input.read()) player.write(bytes);
+  } finally {
+    await player.close();
+  }
 }

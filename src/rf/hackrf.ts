@@ -1,6 +1,6 @@
 /** How hackrf_transfer is to be run for a modulation. */
 import { UsageError } from "../core/errors.js";
-import { formatRate, type Modulation, occupiedBandwidth, sampleRate } from "./modulation.js";
+import { formatRate, isOfdm, type Modulation, occupiedBandwidth, sampleRate } from "./modulation.js";
 import { MAX_SAMPLES_PER_SYMBOL } from "./modulator.js";
 import type { Program } from "./program.js";
 
@@ -19,7 +19,8 @@ export interface HackrfSettings {
 }
 
 /** Enough to put a narrow signal's images far outside even the narrowest filter. */
-export function hackrfSamplesPerSymbol(modulation: Modulation): number {
+export function hackrfOversampling(modulation: Modulation): number {
+  if (isOfdm(modulation)) return sampleRate(modulation, 1) < SAMPLE_RATES.least ? 2 : 1;
   return Math.min(2 * Math.ceil(SAMPLE_RATES.wanted / sampleRate(modulation, 2)), MAX_SAMPLES_PER_SYMBOL);
 }
 
@@ -27,7 +28,7 @@ export function hackrfWords(modulation: Modulation, samplesPerSecond: number, se
   if (samplesPerSecond < SAMPLE_RATES.least || samplesPerSecond > SAMPLE_RATES.most) {
     throw new UsageError(
       `a HackRF takes 2M to 20M samples/s, and this signal has ${formatRate(samplesPerSecond)}: ` +
-        "change the symbol rate or the samples per symbol",
+        "change the symbol rate, the samples per symbol or the oversampling",
     );
   }
   // The program's own choice of filter would cut into the signal.

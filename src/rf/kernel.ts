@@ -7,16 +7,26 @@ interface Loops {
   encode(bytes: number, length: number, code: number, phases: number, wordBits: number, out: number): number;
   accumulateQuadrants(words: number, count: number, wordBits: number): void;
   interleaveBits(words: number, count: number, wordBits: number, rotations: number, out: number): void;
-  mapBins(words: number, order: number, points: number, size: number, work: number): void;
-  inverseTransform(work: number, size: number, turns: number, out: number): void;
-  mapSymbols(words: number, count: number, points: number, out: number): void;
-  shape(symbols: number, count: number, taps: number, span: number, out: number, stride: number): void;
+  replaceSyncBytes(packets: number, count: number, remainders: number): void;
+  addMask(bytes: number, length: number, mask: number): void;
+  appendBch(message: number, length: number, multiples: number): void;
+  unpackBits(bytes: number, length: number, out: number): void;
+  appendLdpc(bits: number, groups: number, code: number, rows: number): void;
+  gatherWords(bits: number, order: number, count: number, wordBits: number, out: number): void;
+  interleaveCells(words: number, count: number, qDelay: number, addresses: number, shift: number, out: number): void;
+  interleaveTime(cells: number, rows: number, columns: number, out: number): void;
+  mapCells(cells: number, count: number, points: number, out: number): void;
+  inverseTransform(cells: number, order: number, size: number, turns: number, work: number, out: number): void;
+  mapWords(words: number, count: number, points: number, out: number): void;
+  interpolate(input: number, count: number, taps: number, span: number, out: number, stride: number): void;
+  convolve(input: number, count: number, taps: number, span: number, out: number): void;
   conjugate(samples: number, length: number): void;
-  quantize(samples: number, length: number, width: number): void;
+  roundWithNotch(samples: number, count: number, fullScale: number, zeros: number, radius: number): void;
+  quantize(samples: number, length: number, width: number, fullScale: number): void;
 }
 
-/** 8 MiB, of which only what is used becomes resident. */
-const PAGES = 128;
+/** 16 MiB, of which only what is used becomes resident. */
+const PAGES = 256;
 /** Vector loops run a little past the end of a buffer. */
 const SLACK = 256;
 
@@ -24,6 +34,7 @@ const SLACK = 256;
 export class Kernel {
   readonly loops: Loops;
   readonly bytes: Uint8Array;
+  readonly floats: Float32Array;
   private free: number;
 
   constructor() {
@@ -31,6 +42,7 @@ export class Kernel {
     this.loops = instance;
     this.free = instance.memory.grow(PAGES) * 65536;
     this.bytes = new Uint8Array(instance.memory.buffer);
+    this.floats = new Float32Array(instance.memory.buffer);
   }
 
   /** The address of that many zero bytes. */
@@ -47,15 +59,4 @@ export class Kernel {
     this.bytes.set(new Uint8Array(table.buffer, table.byteOffset, table.byteLength), address);
     return address;
   }
-}
-
-/** Takes `count` samples at an address in the kernel, as pairs of floats, and may overwrite them. */
-export type SampleWriter = (address: number, count: number) => void;
-
-/** The part of a modulator that turns words into samples. */
-export interface Waveform {
-  /** How many words must follow one before all of it has left. */
-  readonly delay: number;
-  /** Returns how many of the words it has used; the rest are offered again. */
-  modulate(words: number, count: number, write: SampleWriter): number;
 }

@@ -1,12 +1,27 @@
-/** A modulation's settings, and the rates that follow from them. */
+/** A modulation's settings, as plain data, and the rates that follow from them. */
+import { type CodeChoice, codeSizes } from "./baseband/codes.js";
+import { bitsIn } from "./constellations.js";
+import { frameSymbols } from "./dvbs2/modes.js";
+import { MODES, P1_SAMPLES } from "./dvbt2/modes.js";
 
+/** These lists are in the order of the codes that signal them. */
 export const CONSTELLATIONS = ["QPSK", "QAM16", "QAM64"] as const;
 export const CABLE_CONSTELLATIONS = ["QAM16", "QAM32", "QAM64", "QAM128", "QAM256"] as const;
-/** These two lists are in the order of their TPS codes. */
 export const CODE_RATES = ["1/2", "2/3", "3/4", "5/6", "7/8"] as const;
 export const GUARDS = ["1/32", "1/16", "1/8", "1/4"] as const;
+export const S2_CONSTELLATIONS = ["QPSK", "8PSK", "16APSK", "32APSK"] as const;
+export const ROLL_OFFS: readonly number[] = [0.35, 0.25, 0.2];
+export const T2_CONSTELLATIONS = [...CONSTELLATIONS, "QAM256"] as const;
+export const L1_CONSTELLATIONS = ["BPSK", ...CONSTELLATIONS] as const;
+export const T2_CODE_RATES = ["1/2", "3/5", "2/3", "3/4", "4/5", "5/6"] as const;
+export const T2_GUARDS = [...GUARDS, "1/128", "19/128", "19/256"] as const;
+
+export const T2_MODES = ["1k", "2k", "4k", "8k", "16k", "32k"] as const;
+export const MAX_L1_FREQUENCY = 2 ** 32 - 1;
 
 export type CodeRate = (typeof CODE_RATES)[number];
+export type T2Guard = (typeof T2_GUARDS)[number];
+export type T2Mode = (typeof T2_MODES)[number];
 
 /** EN 300 744, non-hierarchical. */
 export interface Terrestrial {
@@ -17,6 +32,33 @@ export interface Terrestrial {
   mode: "2k" | "8k";
   /** MHz, from 5 to 8. */
   bandwidth: number;
+  /** Whether the shoulders are filtered. By default they are for a radio. */
+  filter?: boolean;
+}
+
+/** EN 302 755, with one PLP. */
+export interface Terrestrial2 extends CodeChoice, Pick<Terrestrial, "filter"> {
+  system: "DVB-T2";
+  constellation: (typeof T2_CONSTELLATIONS)[number];
+  codeRate: (typeof T2_CODE_RATES)[number];
+  guard: T2Guard;
+  mode: T2Mode;
+  /** MHz: 1.7, or from 5 to 8. */
+  bandwidth: number;
+  extendedCarriers: boolean;
+  rotation: boolean;
+  /** From 1 to 8. */
+  pilotPattern: number;
+  /** These three count what is in one frame. With 0 TI-blocks there is no time interleaving. */
+  dataSymbols: number;
+  fecBlocks: number;
+  tiBlocks: number;
+  l1Constellation: (typeof L1_CONSTELLATIONS)[number];
+  /** These four are only signalled. The frequency is in Hz, or 0 for unknown. */
+  networkId: number;
+  systemId: number;
+  cellId: number;
+  frequency: number;
 }
 
 /** EN 300 429. */
@@ -33,28 +75,65 @@ export interface Satellite {
   symbolRate: number;
 }
 
-export type Modulation = Terrestrial | Cable | Satellite;
+/** EN 302 307-1, with constant coding and modulation. */
+export interface Satellite2 extends CodeChoice {
+  system: "DVB-S2";
+  constellation: (typeof S2_CONSTELLATIONS)[number];
+  symbolRate: number;
+  pilots: boolean;
+  rollOff: number;
+}
 
-export const ROLL_OFF = { "DVB-C": 0.15, "DVB-S": 0.35 };
+export type FirstGeneration = Terrestrial | Cable | Satellite;
+export type OfdmModulation = Terrestrial | Terrestrial2;
+export type SingleCarrierModulation = Cable | Satellite | Satellite2;
+export type Modulation = OfdmModulation | SingleCarrierModulation;
+
+export function isOfdm(modulation: Modulation): modulation is OfdmModulation {
+  return modulation.system === "DVB-T" || modulation.system === "DVB-T2";
+}
+
+export function rollOffOf(modulation: SingleCarrierModulation): number {
+  if (modulation.system === "DVB-S2") return modulation.rollOff;
+  return modulation.system === "DVB-C" ? 0.15 : 0.35;
+}
 
 export function bitsPerCell(modulation: Modulation): number {
-  if (modulation.system === "DVB-S" || modulation.constellation === "QPSK") return 2;
-  return Math.log2(Number(modulation.constellation.slice(3)));
+  return modulation.system === "DVB-S" ? 2 : bitsIn(modulation.constellation);
 }
 
 /** The inner code's rate as a fraction. Cable has no inner code. */
-export function codeFraction(modulation: Modulation): number[] {
+export function codeFraction(modulation: FirstGeneration): number[] {
   return modulation.system === "DVB-C" ? [1, 1] : modulation.codeRate.split("/").map(Number);
 }
 
 /** The samples in an OFDM symbol's useful part and in its guard interval, and its carriers. */
-export function symbolShape({ mode, guard }: Terrestrial): { size: number; prefix: number; carriers: number } {
-  const size = mode === "2k" ? 2048 : 8192;
-  return { size, prefix: size / Number(guard.slice(2)), carriers: (size / 2048) * 1704 + 1 };
+export function symbolShape(modulation: OfdmModulation): { size: number; prefix: number; carriers: number } {
+  const size = 1024 * Number.parseInt(modulation.mode, 10);
+  const [share, whole] = modulation.guard.split("/").map(Number);
+  const extension =
+    modulation.system === "DVB-T2" && modulation.extendedCarriers ? MODES[modulation.mode].extension : 0;
+  return { size, prefix: (size * share) / whole, carriers: (size / 1024) * 852 + 1 + 2 * extension };
+}
+
+export function frameSamples(modulation: Terrestrial2): number {
+  const { size, prefix } = symbolShape(modulation);
+  return P1_SAMPLES + (MODES[modulation.mode].p2Symbols + modulation.dataSymbols) * (size + prefix);
+}
+
+/** An OFDM signal's own sample rate, as a fraction. EN 302 755, table 65. */
+function elementaryRate({ bandwidth }: OfdmModulation): [samples: number, seconds: number] {
+  return bandwidth === 1.7 ? [131e6, 71] : [bandwidth * 8e6, 7];
 }
 
 /** The transport stream's rate in bit/s. One division makes it, so `StreamClock` finds the exact fraction again. */
 export function transportRate(modulation: Modulation): number {
+  if (modulation.system === "DVB-S2")
+    return (modulation.symbolRate * codeSizes(modulation).dataBits) / frameSymbols(modulation);
+  if (modulation.system === "DVB-T2") {
+    const [samples, seconds] = elementaryRate(modulation);
+    return (samples * modulation.fecBlocks * codeSizes(modulation).dataBits) / (seconds * frameSamples(modulation));
+  }
   const [dataBits, codedBits] = codeFraction(modulation);
   const bits = bitsPerCell(modulation) * dataBits * 188;
   if (modulation.system !== "DVB-T") return (modulation.symbolRate * bits) / (codedBits * 204);
@@ -63,13 +142,16 @@ export function transportRate(modulation: Modulation): number {
   return (modulation.bandwidth * 843_750 * guard * bits) / ((guard + 1) * codedBits * 204);
 }
 
-export function sampleRate(modulation: Modulation, samplesPerSymbol: number): number {
-  return modulation.system === "DVB-T" ? (modulation.bandwidth * 8e6) / 7 : modulation.symbolRate * samplesPerSymbol;
+/** @param oversampling the samples for each symbol of a single carrier, or for each of an OFDM signal's own */
+export function sampleRate(modulation: Modulation, oversampling: number): number {
+  if (!isOfdm(modulation)) return modulation.symbolRate * oversampling;
+  const [samples, seconds] = elementaryRate(modulation);
+  return (samples * oversampling) / seconds;
 }
 
 /** Hz from one edge of the signal to the other. */
 export function occupiedBandwidth(modulation: Modulation): number {
-  if (modulation.system !== "DVB-T") return modulation.symbolRate * (1 + ROLL_OFF[modulation.system]);
+  if (!isOfdm(modulation)) return modulation.symbolRate * (1 + rollOffOf(modulation));
   const { size, carriers } = symbolShape(modulation);
   return (sampleRate(modulation, 1) * carriers) / size;
 }
@@ -80,10 +162,14 @@ export function formatRate(rate: number): string {
 }
 
 export function describeModulation(modulation: Modulation): string {
-  if (modulation.system === "DVB-T") {
-    const { mode, constellation, codeRate, guard, bandwidth } = modulation;
-    return `DVB-T ${mode} ${constellation} ${codeRate}, guard ${guard}, ${bandwidth} MHz`;
+  if (isOfdm(modulation)) {
+    const { system, mode, constellation, codeRate, guard, bandwidth } = modulation;
+    return `${system} ${mode} ${constellation} ${codeRate}, guard ${guard}, ${bandwidth} MHz`;
   }
-  const coding = modulation.system === "DVB-C" ? modulation.constellation : `QPSK ${modulation.codeRate}`;
-  return `${modulation.system} ${coding}, ${formatRate(modulation.symbolRate)} symbol/s`;
+  const symbols = `${formatRate(modulation.symbolRate)} symbol/s`;
+  if (modulation.system === "DVB-C") return `DVB-C ${modulation.constellation}, ${symbols}`;
+  if (modulation.system === "DVB-S") return `DVB-S QPSK ${modulation.codeRate}, ${symbols}`;
+  const { constellation, codeRate, shortFrames, pilots, rollOff } = modulation;
+  const framing = `${shortFrames ? "short" : "normal"} frames, ${pilots ? "pilots" : "no pilots"}`;
+  return `DVB-S2 ${constellation} ${codeRate}, ${framing}, roll-off ${rollOff}, ${symbols}`;
 }

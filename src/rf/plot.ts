@@ -3,7 +3,7 @@ import { viewOf } from "../core/bytes.js";
 import { DataError } from "../core/errors.js";
 import type { Sink } from "../core/stage.js";
 import { demodulate, spectrum } from "./analysis.js";
-import { describeModulation, formatRate, type Modulation, sampleRate } from "./modulation.js";
+import { describeModulation, formatRate, isOfdm, type Modulation, sampleRate } from "./modulation.js";
 import { IQ_WIDTHS, type SampleOptions } from "./modulator.js";
 
 const SAMPLES = 1 << 17;
@@ -53,14 +53,16 @@ function constellationPanel(cells: number[][]): string[] {
 /** Gathers samples, and hands over the picture as soon as it has enough, so that an endless run gets one too. */
 export class Plotter implements Sink {
   done = false;
-  private readonly samples = new Float64Array(2 * SAMPLES);
+  private readonly samples: Float64Array;
   private filled = 0;
 
   constructor(
     private readonly modulation: Modulation,
     private readonly options: SampleOptions,
     private readonly save: (svg: string) => void,
-  ) {}
+  ) {
+    this.samples = new Float64Array(2 * SAMPLES * (isOfdm(modulation) ? options.oversampling : 1));
+  }
 
   write(bytes: Uint8Array): void {
     if (this.done) return;
@@ -82,13 +84,13 @@ export class Plotter implements Sink {
     this.done = true;
     const { modulation, options } = this;
     const samples = this.samples.subarray(0, this.filled);
-    const rate = sampleRate(modulation, options.samplesPerSymbol);
+    const rate = sampleRate(modulation, options.oversampling);
     const parts = [
       '<svg xmlns="http://www.w3.org/2000/svg" width="1030" height="465" font-family="sans-serif" font-size="13">',
       '<rect width="100%" height="100%" fill="white"/>',
       label(515, 28, `${describeModulation(modulation)}; ${options.format} at ${formatRate(rate)} samples/s`),
       ...spectrumPanel(spectrum(samples, BINS), rate / 1e6),
-      ...constellationPanel(demodulate(samples, modulation, options.samplesPerSymbol, CELLS)),
+      ...constellationPanel(demodulate(samples, modulation, options.oversampling, CELLS)),
       "</svg>\n",
     ];
     this.save(parts.join("\n"));

@@ -19,6 +19,8 @@ export interface Program {
 /** A sink with work to finish at the end. Always close it: after a failed write, that tells the cause. */
 export interface ClosingSink extends Sink {
   close(): Promise<void>;
+  /** In place of `close` after a failure, where there is an earlier result to keep. */
+  abandon?(): void;
 }
 
 interface Running {
@@ -27,8 +29,19 @@ interface Running {
   failure: Promise<string | undefined>;
 }
 
-async function launch({ name, cure }: Program, words: string[], input: number | "ignore"): Promise<Running> {
-  const child = spawn(name, words, { stdio: [input, 2, 2] });
+/** The name under which a program finds the file that `runProgram` passes it. */
+export const PASSED_FILE = "/dev/fd/3";
+
+/**
+ * Unless it is given an `input`, a program's standard input stays open and silent for as long as we run. DtPlay takes
+ * anything readable there, even the end of /dev/null, for the key that stops it.
+ */
+async function launch(
+  { name, cure }: Program,
+  words: string[],
+  files: { input?: number; passed?: number } = {},
+): Promise<Running> {
+  const child = spawn(name, words, { stdio: [files.input ?? "pipe", 2, 2, files.passed ?? "ignore"] });
   const failure = new Promise<string | undefined>((settle) => {
     child.on("exit", (code, signal) => {
       settle(code === 0 ? undefined : `${name} ${signal ? `was killed by ${signal}` : `failed with status ${code}`}`);
@@ -43,16 +56,21 @@ async function launch({ name, cure }: Program, words: string[], input: number | 
   return { child, failure };
 }
 
-/** Runs a program on our standard input, to its end. It does not stay on air when we are told to stop. */
-export async function runProgram(program: Program, words: string[]): Promise<void> {
-  let running: Running | undefined;
+/** When we are told to stop, does one last thing, and then dies of that signal. */
+export function beforeStopping(act: (signal: NodeJS.Signals) => void): void {
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
     process.once(signal, () => {
-      running?.child.kill(signal);
+      act(signal);
       process.kill(process.pid, signal);
     });
   }
-  running = await launch(program, words, 0);
+}
+
+/** Runs a program to its end. It does not stay on air when we are told to stop. @param passed a descriptor */
+export async function runProgram(program: Program, words: string[], passed?: number): Promise<void> {
+  let running: Running | undefined;
+  beforeStopping((signal) => running?.child.kill(signal));
+  running = await launch(program, words, { passed });
   const failure = await running.failure;
   if (failure) throw new DataError(failure);
 }
@@ -99,11 +117,11 @@ export async function feedProgram(
   try {
     execFileSync("mkfifo", [fifo]);
     if (typeof words === "function") {
-      running = await launch(program, words(fifo), "ignore");
+      running = await launch(program, words(fifo));
       writer = await openOnceRead(fifo, program, running);
     } else {
       writer = await openWriter(fifo, async (reader) => {
-        running = await launch(program, words, reader);
+        running = await launch(program, words, { input: reader });
       });
     }
   } finally {

@@ -6,14 +6,14 @@ import type { Sink, Stage } from "../core/stage.js";
 import { formatRate } from "./modulation.js";
 
 /** Wide enough for a rate rounded to kbit/s, as 13271000 is. */
-const TOLERANCE = 2e-4;
+export const RATE_TOLERANCE = 2e-4;
 const WINDOW = PCR_HZ;
 /** The least that a short input is judged on. */
 const LAST_WINDOW = PCR_HZ / 10;
 
 /** What to tell a user whose input has another rate than the modulation, if anything. */
-export function rateComplaint(input: number, needed: number, padding: boolean): string | undefined {
-  if (Math.abs(input / needed - 1) <= TOLERANCE || (padding && input < needed)) return undefined;
+export function rateComplaint(input: number, needed: number): string | undefined {
+  if (Math.abs(input / needed - 1) <= RATE_TOLERANCE) return undefined;
   const cure = input < needed ? "or add -mS ON to pad it" : "or choose a faster mode";
   return `${Math.round(input)} bit/s, but this mode carries ${formatRate(needed)} bit/s: multiplex and stamp at ${Math.round(needed)}, ${cure}`;
 }
@@ -25,10 +25,8 @@ export class RateCheck implements Stage {
   private latest: Pace | undefined;
   private window = { ticks: 0, packets: 0 };
 
-  /** @param padding whether a slower stream will be padded */
   constructor(
     private readonly rate: number,
-    private readonly padding: boolean,
     warn: Warn,
   ) {
     this.warn = once(warn);
@@ -53,11 +51,7 @@ export class RateCheck implements Stage {
   }
 
   private judge(): void {
-    const complaint = rateComplaint(
-      (this.window.packets * PACKET_BITS * PCR_HZ) / this.window.ticks,
-      this.rate,
-      this.padding,
-    );
+    const complaint = rateComplaint((this.window.packets * PACKET_BITS * PCR_HZ) / this.window.ticks, this.rate);
     if (complaint) this.warn(`the input's PCRs show ${complaint}`);
     this.window = { ticks: 0, packets: 0 };
   }

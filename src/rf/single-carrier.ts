@@ -1,19 +1,21 @@
-/** DVB-C and DVB-S from words to samples: mapping and root-raised-cosine shaping. */
+/** DVB-C, DVB-S and DVB-S2 from words to samples: mapping and root-raised-cosine shaping. */
 import { cablePoints, squarePoints } from "./constellations.js";
-import type { Kernel, SampleWriter, Waveform } from "./kernel.js";
-import { bitsPerCell, type Cable, ROLL_OFF, type Satellite } from "./modulation.js";
+import { framePoints } from "./dvbs2/frame.js";
+import { Filter } from "./filter.js";
+import type { Kernel } from "./kernel.js";
+import { bitsPerCell, rollOffOf, type SingleCarrierModulation } from "./modulation.js";
+import type { SampleWriter, Waveform } from "./parts.js";
 
+/** The RMS of I and of Q, at which no peak reaches full scale in practice. */
+const LEVELS = { "DVB-C": 0.28, "DVB-S": 0.56, "DVB-S2": 0.3 };
+/** The filter's length in symbols, by roll-off. */
+const SPANS: Record<number, number> = { 0.35: 16, 0.25: 24, 0.2: 28, 0.15: 96 };
 /**
- * The filter's length in symbols, and the RMS of I and of Q, at which no peak reaches full scale in practice. Cutting
- * a filter short rounds off the foot of its slope, so cable's slope starts out steeper by `trim`: its mask asks for
- * -43 dB right at that foot.
+ * Cutting a filter short rounds off the foot of its slope, so cable's slope starts out steeper by this much: its mask
+ * asks for -43 dB right at that foot.
  */
-const FILTERS = {
-  "DVB-C": { span: 96, trim: 0.008, level: 0.28 },
-  "DVB-S": { span: 16, trim: 0, level: 0.56 },
-};
-/** Samples made in one go: few enough to stay in the cache. */
-const BATCH_SAMPLES = 8192;
+const CABLE_TRIM = 0.008;
+const BATCH_SYMBOLS = 4096;
 
 /** @param time in symbols */
 function rootRaisedCosine(time: number, rollOff: number): number {
@@ -25,56 +27,53 @@ function rootRaisedCosine(time: number, rollOff: number): number {
   );
 }
 
-/** One symbol's pulse. It is symmetric about its middle, and its first value is 0. */
-export function pulse({ system }: Cable | Satellite, samplesPerSymbol: number): number[] {
-  const { span, trim } = FILTERS[system];
+/** One symbol's pulse. Shaped, it is symmetric about its middle, and its first value is 0. */
+export function pulse(settings: SingleCarrierModulation, samplesPerSymbol: number): number[] {
+  if (samplesPerSymbol === 1) return [1];
+  const span = SPANS[rollOffOf(settings)];
+  const rollOff = rollOffOf(settings) - (settings.system === "DVB-C" ? CABLE_TRIM : 0);
   return Array.from({ length: span * samplesPerSymbol }, (_, at) =>
-    at === 0 ? 0 : rootRaisedCosine(at / samplesPerSymbol - span / 2, ROLL_OFF[system] - trim),
+    at === 0 ? 0 : rootRaisedCosine(at / samplesPerSymbol - span / 2, rollOff),
   );
+}
+
+function pointsOf(settings: SingleCarrierModulation): number[] {
+  if (settings.system === "DVB-S2") return framePoints(settings);
+  return settings.system === "DVB-C" ? cablePoints(bitsPerCell(settings)) : squarePoints(2);
 }
 
 export class SingleCarrier implements Waveform {
   readonly delay: number;
-  private readonly batch: number;
+  private readonly filter: Filter;
   private readonly points: number;
-  /** The taps of each pair of phases, oldest symbol first. */
-  private readonly taps: number[];
   private readonly symbols: number;
-  private readonly samples: number;
 
-  /** @param samplesPerSymbol an even number */
+  /** @param samplesPerSymbol an even number, or 1 for no shaping */
   constructor(
     private readonly kernel: Kernel,
-    private readonly settings: Cable | Satellite,
-    private readonly samplesPerSymbol: number,
+    private readonly settings: SingleCarrierModulation,
+    samplesPerSymbol: number,
   ) {
-    const { span, level } = FILTERS[settings.system];
-    const points = settings.system === "DVB-C" ? cablePoints(bitsPerCell(settings)) : squarePoints(2);
-    const shape = pulse(settings, samplesPerSymbol);
-    this.delay = span;
-    this.batch = Math.ceil(BATCH_SAMPLES / samplesPerSymbol);
-    this.points = kernel.store(Float32Array.from(points, (part) => part * level * Math.SQRT2));
-    this.taps = Array.from({ length: samplesPerSymbol / 2 }, (_, pair) => {
-      const tap = (at: number): number => shape[(span - 1 - (at >> 2)) * samplesPerSymbol + 2 * pair + ((at >> 1) & 1)];
-      return kernel.store(Float32Array.from({ length: 4 * span }, (_, at) => tap(at)));
-    });
-    this.symbols = kernel.reserve(16 * (span + this.batch));
-    this.samples = kernel.reserve(8 * samplesPerSymbol * (this.batch + 8));
+    const level = LEVELS[settings.system];
+    this.filter = new Filter(kernel, pulse(settings, samplesPerSymbol), samplesPerSymbol);
+    this.delay = this.filter.span;
+    this.points = kernel.store(Float32Array.from(pointsOf(settings), (part) => part * level * Math.SQRT2));
+    this.symbols = kernel.reserve(8 * BATCH_SYMBOLS);
   }
 
   modulate(words: number, count: number, write: SampleWriter): number {
-    const { loops, bytes } = this.kernel;
-    const { symbols, samplesPerSymbol, delay: span } = this;
+    const { loops } = this.kernel;
     if (this.settings.system === "DVB-C") loops.accumulateQuadrants(words, count, bitsPerCell(this.settings));
-    for (let used = 0; used < count; used += this.batch) {
-      const taken = Math.min(this.batch, count - used);
-      loops.mapSymbols(words + used, taken, this.points, symbols + 16 * (span - 1));
-      for (let pair = 0; pair < this.taps.length; pair++) {
-        loops.shape(symbols, taken, this.taps[pair], span, this.samples + 16 * pair, 8 * samplesPerSymbol);
-      }
-      bytes.copyWithin(symbols, symbols + 16 * taken, symbols + 16 * (taken + span - 1));
-      write(this.samples, taken * samplesPerSymbol);
+    for (let used = 0; used < count; used += BATCH_SYMBOLS) {
+      const taken = Math.min(BATCH_SYMBOLS, count - used);
+      loops.mapWords(words + used, taken, this.points, this.symbols);
+      this.filter.push(this.symbols, taken, write);
     }
     return count;
+  }
+
+  /** DVB-S2 stops with a frame, whose last pulses must die away. The others stop amid null packets. */
+  end(write: SampleWriter): void {
+    if (this.settings.system === "DVB-S2") this.filter.pushSilence(this.filter.span - 1, write);
   }
 }

@@ -27,26 +27,31 @@ const modes = [
   };
 });
 
-test.each(modes)("GNU Radio receives $ours from $format", ({ ours, theirs, format, packetsPerSymbol }) => {
-  // It locks at the second superframe of 272 symbols.
-  const input = randomPackets(Math.ceil(600 * packetsPerSymbol));
-  writeScratch("in.ts", input);
-  succeed(`tsrfsend in.ts ${ours} --iq samples --iq-format ${format}`);
-  if (format === "cs8") {
-    const bytes = readScratch("samples");
-    writeScratch(
-      "samples",
-      new Float32Array(new Int8Array(bytes.buffer, bytes.byteOffset, bytes.length)).map((x) => x / 127),
-    );
-  }
-  succeed(`${oracle} rx samples out.ts ${theirs}`);
-  const output = readScratch("out.ts");
-  const start = input.indexOf(output.subarray(0, 188));
-  expect(start % 188).toBe(0);
-  expect(output.length).toBeGreaterThan(input.length / 3);
-  const expected = input.subarray(start, start + output.length);
-  expect(output.subarray(0, expected.length).equals(expected)).toBe(true);
-});
+const filtered = [modes[0], modes[2], modes[4]].map((mode) => ({ ...mode, ours: `${mode.ours} --filter` }));
+
+test.each([...modes, ...filtered])(
+  "GNU Radio receives $ours from $format",
+  ({ ours, theirs, format, packetsPerSymbol }) => {
+    // It locks at the second superframe of 272 symbols.
+    const input = randomPackets(Math.ceil(600 * packetsPerSymbol));
+    writeScratch("in.ts", input);
+    succeed(`tsrfsend in.ts ${ours} --iq samples --iq-format ${format}`);
+    if (format === "cs8") {
+      const bytes = readScratch("samples");
+      writeScratch(
+        "samples",
+        new Float32Array(new Int8Array(bytes.buffer, bytes.byteOffset, bytes.length)).map((x) => x / 127),
+      );
+    }
+    succeed(`${oracle} rx samples out.ts ${theirs}`);
+    const output = readScratch("out.ts");
+    const start = input.indexOf(output.subarray(0, 188));
+    expect(start % 188).toBe(0);
+    expect(output.length).toBeGreaterThan(input.length / 3);
+    const expected = input.subarray(start, start + output.length);
+    expect(output.subarray(0, expected.length).equals(expected)).toBe(true);
+  },
+);
 
 test.each(modes)("the cells of $ours match GNU Radio's", ({ ours, theirs, size, prefix, packetsPerSymbol }) => {
   writeScratch("in.ts", randomPackets(Math.ceil(350 * packetsPerSymbol)));

@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { toFraction } from "../../src/core/clock.js";
+import { chooseModulation } from "../../src/rf/choose-modulation.js";
 import { Kernel } from "../../src/rf/kernel.js";
-import { CODE_RATES, transportRate } from "../../src/rf/modulation.js";
+import { CODE_RATES, ROLL_OFFS, transportRate } from "../../src/rf/modulation.js";
 import { SingleCarrier } from "../../src/rf/single-carrier.js";
 import { receiveCable } from "./cable-receiver.js";
 import { floatsOf, modulate, randomPackets } from "./signal.js";
@@ -17,7 +18,24 @@ const terrestrial = {
 };
 const cable = { system: "DVB-C", constellation: "QAM256", symbolRate: 6.9e6 };
 const satellite = { system: "DVB-S", codeRate: "7/8", symbolRate: 27.5e6 };
+const satellite2 = chooseModulation({
+  system: "DVB-S2",
+  constellation: "32APSK",
+  codeRate: "3/4",
+  rollOff: 0.2,
+  pilots: true,
+});
+const terrestrial2 = chooseModulation({
+  system: "DVB-T2",
+  mode: "2k",
+  codeRate: "1/2",
+  shortFrames: true,
+  dataSymbols: 20,
+  tiBlocks: 3,
+});
 const systems = [
+  satellite2,
+  terrestrial2,
   terrestrial,
   { ...terrestrial, mode: "2k", constellation: "QAM64", codeRate: "5/6" },
   cable,
@@ -59,7 +77,9 @@ test.each([
   [8, 2],
 ])("DVB-C with %i bits and %i samples a symbol decodes, to the last packet", (bits, samplesPerSymbol) => {
   const input = randomPackets(100);
-  const samples = floatsOf(modulate({ ...cable, constellation: `QAM${2 ** bits}` }, input, { samplesPerSymbol }));
+  const samples = floatsOf(
+    modulate({ ...cable, constellation: `QAM${2 ** bits}` }, input, { oversampling: samplesPerSymbol }),
+  );
   const { packets, merDb } = receiveCable(samples, bits, samplesPerSymbol);
   expect(packets.subarray(0, input.length).equals(input)).toBe(true);
   expect(merDb).toBeGreaterThan(45);
@@ -89,7 +109,7 @@ function pulseResponse(modulation, samplesPerSymbol) {
   return step.map((level, at) => level - (step[at - samplesPerSymbol] ?? 0));
 }
 
-const sweep = (from, to) => Array.from({ length: 400 }, (_, i) => from + ((to - from) * i) / 399);
+const sweep = (from, to, length = 400) => Array.from({ length }, (_, i) => from + ((to - from) * i) / (length - 1));
 
 test.each([2, 4])("DVB-C meets its mask at %i samples a symbol", (samplesPerSymbol) => {
   const passband = spectrumOf(cable, samplesPerSymbol, sweep(0, 0.85));
@@ -99,41 +119,53 @@ test.each([2, 4])("DVB-C meets its mask at %i samples a symbol", (samplesPerSymb
   expect(Math.max(...spectrumOf(cable, samplesPerSymbol, stopband))).toBeLessThan(-43);
 });
 
-test("DVB-S meets its mask", () => {
-  const upper = [
-    [0, 0.25],
-    [0.4, 0.25],
-    [0.8, 0.15],
-    [0.9, -0.5],
-    [1, -2],
-    [1.2, -8],
-    [1.4, -16],
-    [1.6, -24],
-    [1.8, -35],
-    [2.12, -40],
-    [4, -40],
-  ];
-  const lower = [
-    [0, -0.25],
-    [0.2, -0.4],
-    [0.4, -0.4],
-    [0.8, -1.1],
-    [1, -4],
-    [1.2, -11],
-  ];
-  for (const [mask, side] of [
-    [upper, 1],
-    [lower, -1],
-  ]) {
-    for (let i = 1; i < mask.length; i++) {
-      const limits = sweep(mask[i - 1][1], mask[i][1]);
-      const levels = spectrumOf(satellite, 4, sweep(mask[i - 1][0], mask[i][0]));
-      expect(Math.max(...levels.map((level, at) => side * (level - limits[at]))), `up to ${mask[i][0]}`).toBeLessThan(
-        0,
-      );
+/** EN 302 307-1, table A.1: the frequencies of points G, I, L, P, Q, N and S. DVB-S has the first row. */
+const MASK_FREQUENCIES = {
+  0.35: [0.8, 0.9, 1.2, 1.4, 1.6, 1.8, 2.12],
+  0.25: [0.86, 0.93, 1.13, 1.3, 1.45, 1.6, 1.83],
+  0.2: [0.89, 0.94, 1.11, 1.23, 1.4, 1.5, 1.7],
+};
+
+test.each([satellite, ...ROLL_OFFS.map((rollOff) => ({ ...satellite2, rollOff }))])(
+  "$system meets its mask (%#)",
+  (modulation) => {
+    const [g, i, l, p, q, n, s] = MASK_FREQUENCIES[modulation.rollOff ?? 0.35];
+    const upper = [
+      [0, 0.25],
+      [0.4, 0.25],
+      [g, 0.15],
+      [i, -0.5],
+      [1, -2],
+      [l, -8],
+      [p, -16],
+      [q, -24],
+      [n, -35],
+      [s, -40],
+      [4, -40],
+    ];
+    const lower = [
+      [0, -0.25],
+      [0.2, -0.4],
+      [0.4, -0.4],
+      [g, -1.1],
+      [1, -4],
+      [l, -11],
+    ];
+    for (const [mask, side] of [
+      [upper, 1],
+      [lower, -1],
+    ]) {
+      for (let point = 1; point < mask.length; point++) {
+        const limits = sweep(mask[point - 1][1], mask[point][1], 100);
+        const levels = spectrumOf(modulation, 4, sweep(mask[point - 1][0], mask[point][0], 100));
+        expect(
+          Math.max(...levels.map((level, at) => side * (level - limits[at]))),
+          `up to ${mask[point][0]}`,
+        ).toBeLessThan(0);
+      }
     }
-  }
-});
+  },
+);
 
 test.each(systems)("$system samples do not depend on how the input is cut", (modulation) => {
   const input = randomPackets(90);

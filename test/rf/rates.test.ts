@@ -31,7 +31,9 @@ test("padding keeps every packet, and puts each programme's PCRs on the new rate
   fc.assert(
     fc.property(fc.integer({ min: 1e6, max: 13e6 }), fc.integer({ min: 1, max: 400 }), (rate, batch) => {
       const input = stream(rate, 1000, PCR_RANGE - 1e6);
-      const output = packetsOf(runStage(new Padder(RATE, expect.unreachable), input, [188 * batch]));
+      const output = packetsOf(
+        runStage(new Padder(RATE, expect.unreachable, expect.unreachable), input, [188 * batch]),
+      );
       const content = (packets) => Buffer.concat(packets.filter((p) => pid(p) !== 8191).map((p) => p.subarray(12)));
       expect(content(output).equals(content(packetsOf(input)))).toBe(true);
       expect(Math.abs(output.length - (1000 * RATE) / rate)).toBeLessThan(2);
@@ -53,18 +55,49 @@ test("padding keeps every packet, and puts each programme's PCRs on the new rate
 
 test("padding keeps its pace through a jump of the clock, and goes by the stated rate where there is none", () => {
   const looped = Buffer.concat([stream(RATE / 2, 1000), stream(RATE / 2, 1000)]);
-  expect(runStage(new Padder(RATE, expect.unreachable), looped).length / 188).toBeCloseTo(4000, -1);
+  expect(runStage(new Padder(RATE, expect.unreachable, expect.unreachable), looped).length / 188).toBeCloseTo(4000, -1);
   const clockless = Buffer.concat(Array(30000).fill(makePacket()));
-  expect(runStage(new Padder(RATE, () => {}, RATE / 2), clockless, [188 * 348]).length / 188).toBeCloseTo(60000, -1);
-  expect(warningsOf((warn) => new Padder(RATE, warn), clockless)).toEqual([expect.stringContaining("no PCR")]);
+  expect(
+    runStage(new Padder(RATE, () => {}, expect.unreachable, RATE / 2), clockless, [188 * 348]).length / 188,
+  ).toBeCloseTo(60000, -1);
+  expect(warningsOf((warn) => new Padder(RATE, warn, expect.unreachable), clockless)).toEqual([
+    expect.stringContaining("no PCR"),
+  ]);
 });
 
 test("another rate is reported once, with both figures and the cure", () => {
-  const check = (rate, padding = false) => warningsOf((warn) => new RateCheck(RATE, padding, warn), stream(rate, 5000));
+  const check = (rate) => warningsOf((warn) => new RateCheck(RATE, warn), stream(rate, 5000));
   expect(check(13271000)).toEqual([]);
   expect(check(2e6)).toEqual([expect.stringMatching(/ 2000000 bit.* 13270588.235 bit.*-mS ON/)]);
-  expect(check(2e6, true)).toEqual([]);
-  expect(check(15.04e6, true)).toEqual([expect.stringMatching(/ 15040000 bit.*faster mode/)]);
+  expect(check(15.04e6)).toEqual([expect.stringMatching(/ 15040000 bit.*faster mode/)]);
+});
+
+test("padding judges a faster input by what it has besides null packets", () => {
+  const overflows = (input) => warningsOf((overflow) => new Padder(RATE, () => {}, overflow), input);
+  // One packet in 20 is null.
+  expect(overflows(stream(RATE * 1.04, 5000))).toEqual([]);
+  expect(overflows(stream(16e6, 5000))).toEqual([
+    expect.stringMatching(/needs 15[12]\d{5} bit.* 13270588.235 bit.*faster mode/),
+  ]);
+});
+
+test("padding warns of a burst, and gives up on one that lasts", () => {
+  const after = (packets) => {
+    const said = [];
+    const quiet = stream(RATE / 10, 3000);
+    const burst = stream(RATE * 2, packets, 3000 * ticksPerPacket(RATE / 10));
+    runStage(
+      new Padder(
+        RATE,
+        () => said.push("late"),
+        () => said.push("overflow"),
+      ),
+      Buffer.concat([quiet, burst]),
+      [188 * 348],
+    );
+    return said;
+  };
+  expect([2000, 8000, 25_000].map(after)).toEqual([[], ["late"], ["late", "overflow"]]);
 });
 
 test("a radio gets null packets at the mode's rate while starved, and none while fed", () => {

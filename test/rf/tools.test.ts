@@ -1,8 +1,8 @@
-import { existsSync, statSync } from "node:fs";
+import { existsSync, readdirSync, statSync } from "node:fs";
 import { beforeEach, expect, test } from "vitest";
 import { fixture, readScratch, run, scratch, start, succeed, until, writeScratch } from "../support/shell.js";
 import { packetsOf, pid } from "../support/streams.js";
-import { randomPackets } from "./signal.js";
+import { floatsOf, merOf, randomPackets } from "./signal.js";
 
 const MODE = "-mt OFDM -mC QAM16 -mG 1/4 -mc 2/3 -mf 578";
 const STAND_INS = "export PATH=$ROOT/test/stand-ins:$PATH;";
@@ -29,6 +29,17 @@ test.each([
   ["-mf", /-mf needs a value/],
   ["-m 204", /-m 204 needs --device dektec/],
   ["-mt DVBS --samples-per-symbol 3", /must be even/],
+  ["-mt DVBS2 -mc 1/2", /-mt DVBS2 lacks its constellation.*DVBS2_QPSK/],
+  ["-mt DVBS2_32APSK -mc 1/2", /-mc: "1\/2" is not one of .*DVB-S2 32APSK has; the nearest is 3\/4/],
+  ["-mt DVBT2 -mT 32k -mG 1/4", /-mG: .*the nearest is 19\/128/],
+  ["-mt DVBT2 -mT 32k -mG 1/128 --pilot-pattern PP4", /--pilot-pattern: .*the nearest is 7/],
+  ["-mt DVBT2 --symbol-rate 1M", /DVB-T2 has no --symbol-rate/],
+  ["-mt DVBS --pilots", /--pilots: this is for DVB-S2, not DVB-S/],
+  ["-mt DVBS --oversample 2", /--oversample is for DVB-T/],
+  ["-mt DVBS2_QPSK -mI 5", /-mI 5 needs --device dektec/],
+  ["-mt DVBS2_QPSK --symbol-rate 5M --samples-per-symbol 1 --device hackrf", /unshaped/],
+  ["-mt DVBT2 -m 204 --device dektec", /-m 204 works only where DtPlay/],
+  ["--filter --no-filter", /not both/],
   ["--iq in.ts", /in.ts is the input/],
 ])("%s is refused", (flags, message) => {
   const { status, stderr } = run(`TSRFSEND_OUTPUT=cs8:out tsrfsend in.ts ${flags}`);
@@ -38,13 +49,86 @@ test.each([
 
 test("a HackRF gets the right settings, and the samples that --iq writes", () => {
   succeed(`${STAND_INS} TSRFSEND_OUTPUT=hackrf tsrfsend in.ts ${MODE} -ml -27.5
-    TSRFSEND_OUTPUT=cs8:- tsrfsend - ${MODE} < in.ts | cmp - hackrf_transfer.input`);
+    TSRFSEND_OUTPUT=cs8:- tsrfsend - ${MODE} --filter < in.ts | cmp - hackrf_transfer.input`);
   expect(argumentsOf("hackrf_transfer")).toBe("-t - -f 578000000 -s 9142857 -b 8000000 -x 0 -a 0");
   succeed(
     `${STAND_INS} tsrfsend pat.ts -mt DVBS --symbol-rate 333k -mf 437.25 --device hackrf --gain 20 --serial 12ab`,
   );
   expect(argumentsOf("hackrf_transfer")).toBe("-t - -f 437250000 -s 8658000 -b 1750000 -x 20 -a 0 -d 12ab");
   expect(run(`${STAND_INS} tsrfsend in.ts -mt DVBS --device hackrf`).stderr).toMatch(/2M to 20M.* 55000000/);
+});
+
+test("a HackRF takes the slowest DVB-S2 and the narrowest DVB-T2, and is filtered unless told not to be", () => {
+  succeed(
+    `${STAND_INS} head -c 188 in.ts | tsrfsend - -mt DVBS2_8PSK --symbol-rate 33k --short-frames --device hackrf`,
+  );
+  expect(argumentsOf("hackrf_transfer")).toBe("-t - -f 1915000000 -s 8052000 -b 1750000 -x 0 -a 0");
+  const narrow = "pat.ts -mt DVBT2 -mB 1.7 -mT 2k -mf 437 --data-symbols 20";
+  succeed(`${STAND_INS} tsrfsend ${narrow} --device hackrf
+    tsrfsend ${narrow} --oversample 2 --iq - --iq-format cs8 | cmp - hackrf_transfer.input`);
+  expect(argumentsOf("hackrf_transfer")).toBe("-t - -f 437000000 -s 3690141 -b 1750000 -x 0 -a 0");
+  succeed(`${STAND_INS} tsrfsend pat.ts --no-filter --device hackrf
+    tsrfsend pat.ts --iq - --iq-format cs8 | cmp - hackrf_transfer.input`);
+});
+
+test("DVB-T2's frame is printed as the options that give it", () => {
+  const mode = "-mt DVBT2 -mT 4k -mG 1/8 -mC QAM16 -mc 3/5";
+  const chosen = succeed(`tsrfsend ${mode} --print-rate`);
+  const [, options] = /the frame is (--pilot-pattern 3 .*)/.exec(chosen.stderr);
+  expect(chosen.stderr).toContain("--l1 BPSK is the most robust");
+  expect(succeed(`tsrfsend ${mode} ${options} -s --print-rate 2>&1`).text).toBe(chosen.text);
+});
+
+test("a card modulates the DVB-S2 that DtPlay has flags for, and plays samples of the rest and of DVB-T2", () => {
+  const card = (flags) => {
+    succeed(`${STAND_INS} tsrfsend pat.ts ${flags} --device dektec`);
+    return argumentsOf("DtPlay").replace(/^\S+ /, "");
+  };
+  expect(card("-mt DVBS2_8PSK --symbol-rate 10M --pilots")).toBe(
+    "-mt DVBS2_8PSK -mc 3/4 -mP ON -mF LONG -r 21775255 -mf 1915",
+  );
+  expect(card("-mt DVBS2_8PSK -mP ON -mI 7")).toBe("-mt DVBS2_8PSK -mP ON -mI 7");
+  expect(card("-mt DVBS2_QPSK --symbol-rate 2M --roll-off 0.2")).toBe("-mt IQ -m RAW -r 4000000 -mf 1915");
+  expect(card("-mt DVBT2 --data-symbols 9 -mf 602 -t 215")).toBe("-mt IQ -m RAW -r 9142857 -mf 602 -t 215");
+  const played = new Int16Array(new Uint8Array(readScratch("DtPlay.input")).buffer);
+  const floats = floatsOf(succeed("tsrfsend pat.ts -mt DVBT2 --data-symbols 9 -mf 602 --filter --iq -").stdout);
+  expect(played.length).toBe(floats.length);
+  expect(merOf(played, floats)).toBeGreaterThan(60);
+});
+
+test.each([
+  "tsrfsend in.ts --device dektec < /dev/null",
+  "tsasisend in.ts -r 1M < /dev/null",
+  "tsasisend - -r 1M < in.ts",
+  "cat in.ts | tsasisend - -r 1M",
+  "cat in.ts | tsrfsend /dev/stdin -mt ATSC --device dektec",
+  "tsasisend <(cat in.ts) -r 1M",
+  "tsasisend - -r 1M",
+])("DtPlay plays everything, and sees no key pressed: %s", (command) => {
+  // A test's standard input is a socket.
+  succeed(`${STAND_INS} ${command}; cmp in.ts DtPlay.input`, { input });
+});
+
+test("with -mS ON, an input that does not fit is refused, and an earlier output is kept", () => {
+  const slow = "video.ts -mt DVBS2_QPSK --symbol-rate 1M -mS ON";
+  writeScratch("out", "earlier");
+  const refused = run(`tsrfsend ${slow} --iq out`);
+  expect([refused.status, readScratch("out").toString()]).toEqual([2, "earlier"]);
+  expect(refused.stderr).toMatch(/needs [12]\d{6} bit.*faster mode/);
+  expect(readdirSync(scratch()).filter((name) => name.endsWith(".tmp"))).toEqual([]);
+
+  const onAir = run(`${STAND_INS} tsrfsend ${slow} --device dektec`);
+  expect([onAir.status, onAir.stderr.match(/faster mode/g).length]).toEqual([2, 1]);
+  const content = (bytes) => packetsOf(bytes).filter((packet) => pid(packet) !== 8191).length;
+  expect(content(readScratch("DtPlay.input"))).toBe(content(fixture("video.ts")));
+});
+
+test("an interrupted run leaves no part of its file", async () => {
+  const leftovers = () => readdirSync(scratch()).filter((name) => name.includes("samples"));
+  const job = start("exec tsrfsend in.ts -l 100000 -mt QAM256 --iq samples --iq-format cs8");
+  await until(() => leftovers().some((name) => sizeOf(name) > 0));
+  job.child.kill("SIGINT");
+  expect([await job.exited, leftovers()]).toEqual(["SIGINT", []]);
 });
 
 test("DtPlay gets the packets and the flags", () => {
@@ -98,7 +182,11 @@ test("a slower input draws a warning, which -mS ON cures", () => {
 
 test.each([
   ["-mC QAM16", 16 + 4],
+  ["-mC QAM16 -mT 2k -mG 1/32 --filter", 16 + 4],
   ["-mt QAM32", 32],
+  ["-mt DVBS2_8PSK --pilots", 8],
+  ["-mt DVBT2 -mT 32k -mC QAM16 --no-rotation --oversample 2", 16 + 4],
+  ["-mt DVBT2 -mT 1k -mC QPSK", 16 + 2],
 ])("the plot of %s shows its %i points, even from an endless input", (flags, count) => {
   succeed(`tsrfsend in.ts -l 0 ${flags} --plot plot.svg`);
   const svg = readScratch("plot.svg").toString();

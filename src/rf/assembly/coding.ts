@@ -1,4 +1,4 @@
-/** The channel coder's loops. ../channel-coder.ts makes their tables. A "word" is one cell's bits, in a byte. */
+/** The loops of DVB-T's, DVB-C's and DVB-S's coding. ../convolutional-coder.ts makes their tables. */
 
 let packetInGroup: usize = 0;
 

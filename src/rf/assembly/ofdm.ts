@@ -1,5 +1,5 @@
 /**
- * Mapping and the inverse FFT. The four lanes run four transforms of a quarter of the size, lane r on bins 4m + r,
+ * The inverse FFT. The four lanes run four transforms of a quarter of the size, lane r on bins 4m + r,
  * and a last pass joins them. An element of `work` is 32 bytes: four real parts, then four imaginary ones.
  */
 
@@ -13,29 +13,37 @@ function imaginaryOfProduct(re: v128, im: v128, cos: v128, sin: v128): v128 {
   return f32x4.add(f32x4.mul(re, sin), f32x4.mul(im, cos));
 }
 
-/** The points of the two words whose places are stored at `order`. */
+/** The two cells whose places are stored at `order`. */
 @inline
-function twoPoints(order: usize, words: usize, points: usize): v128 {
-  const first = points + (<usize>load<u8>(words + <usize>load<u16>(order)) << 3);
-  const second = points + (<usize>load<u8>(words + <usize>load<u16>(order, 2)) << 3);
-  return v128.load_lane<u64>(second, v128.load_zero<u64>(first), 1);
+function twoCells(order: usize, cells: usize): v128 {
+  const first = v128.load_zero<u64>(cells + (<usize>load<u16>(order) << 3));
+  return v128.load_lane<u64>(cells + (<usize>load<u16>(order, 2) << 3), first, 1);
 }
 
-/** Looks up every bin's point, in the order that the transform wants, and does its one radix-2 pass. */
-export function mapBins(words: usize, order: usize, points: usize, size: usize, work: usize): void {
+@inline
+function storeElement(low: v128, high: v128, element: usize): void {
+  v128.store(element, f32x4.shuffle(low, high, 0, 2, 4, 6));
+  v128.store(element, f32x4.shuffle(low, high, 1, 3, 5, 7), 16);
+}
+
+/** Fetches every bin's cell, in the order that the transform wants. */
+@inline
+function gatherBins(cells: usize, order: usize, size: usize, work: usize): void {
+  for (const end = work + 8 * size; work < end; work += 32, order += 8) {
+    storeElement(twoCells(order, cells), twoCells(order + 4, cells), work);
+  }
+}
+
+/** `gatherBins`, and the one radix-2 pass of a size that is twice a power of 4. */
+@inline
+function gatherBinPairs(cells: usize, order: usize, size: usize, work: usize): void {
   for (const end = work + 8 * size; work < end; work += 64, order += 16) {
-    const a = twoPoints(order, words, points);
-    const b = twoPoints(order + 4, words, points);
-    const c = twoPoints(order + 8, words, points);
-    const d = twoPoints(order + 12, words, points);
-    const sumLow = f32x4.add(a, c);
-    const sumHigh = f32x4.add(b, d);
-    const differenceLow = f32x4.sub(a, c);
-    const differenceHigh = f32x4.sub(b, d);
-    v128.store(work, f32x4.shuffle(sumLow, sumHigh, 0, 2, 4, 6));
-    v128.store(work, f32x4.shuffle(sumLow, sumHigh, 1, 3, 5, 7), 16);
-    v128.store(work, f32x4.shuffle(differenceLow, differenceHigh, 0, 2, 4, 6), 32);
-    v128.store(work, f32x4.shuffle(differenceLow, differenceHigh, 1, 3, 5, 7), 48);
+    const a = twoCells(order, cells);
+    const b = twoCells(order + 4, cells);
+    const c = twoCells(order + 8, cells);
+    const d = twoCells(order + 12, cells);
+    storeElement(f32x4.add(a, c), f32x4.add(b, d), work);
+    storeElement(f32x4.sub(a, c), f32x4.sub(b, d), work + 32);
   }
 }
 
@@ -87,10 +95,13 @@ function storeSamples(element: usize, out: usize): void {
   v128.store(out, f32x4.shuffle(re, im, 2, 6, 3, 7), 16);
 }
 
-/** Finishes what `mapBins` began, and writes `size` samples as I and Q. `size` is twice a power of 4. */
-export function inverseTransform(work: usize, size: usize, turns: usize, out: usize): void {
+/** Writes the `size` samples, as I and Q, of the symbol whose bins take their cells by `order`. */
+export function inverseTransform(cells: usize, order: usize, size: usize, turns: usize, work: usize, out: usize): void {
+  const isPowerOfFour = ctz(size) % 2 === 0;
+  if (isPowerOfFour) gatherBins(cells, order, size, work);
+  else gatherBinPairs(cells, order, size, work);
   const end = work + 8 * size;
-  for (let step: usize = 64; step < 8 * size; step <<= 2) {
+  for (let step: usize = isPowerOfFour ? 32 : 64; step < 8 * size; step <<= 2) {
     for (let group = work; group < end; group += 4 * step) {
       for (let at = group, turn = turns; at < group + step; at += 32, turn += 96) {
         // In bit-reversed order, the second and third quarters have changed places.

@@ -1,24 +1,19 @@
-/** From packets to words, for all three systems. EN 300 744, 4.3.1 to 4.3.3, which the other two standards share. */
+/** The channel coder of DVB-T, DVB-C and DVB-S. EN 300 744, 4.3.1 to 4.3.3, which the other two standards share. */
 import { PACKET_SIZE } from "../core/packet.js";
+import { PacketBatch, type Sink } from "../core/stage.js";
 import type { Kernel } from "./kernel.js";
-import { bitsPerCell, type CodeRate, type Modulation } from "./modulation.js";
+import { bitsPerCell, type CodeRate, codeFraction, type FirstGeneration } from "./modulation.js";
+import { type ChannelCoder, CODER_BATCH } from "./parts.js";
+import { packBits, scramblingBits } from "./sequences.js";
 
-export const CODED_PACKET_SIZE = 204;
+const CODED_PACKET_SIZE = 204;
 /** The packets by which the interleaver's longest branch is late. */
-export const INTERLEAVER_DELAY = 11;
-/** The most packets coded in one go: few enough that their words stay in the cache. */
-export const CODER_BATCH = 16;
+const INTERLEAVER_DELAY = 11;
 
 /** What is added to a group of eight packets: it inverts the first sync byte, and leaves the others. */
 function dispersalMask(): Uint8Array {
-  const mask = new Uint8Array(8 * PACKET_SIZE);
-  let register = 0b000_0000_1010_1001;
-  for (let at = 1; at < mask.length; at++) {
-    for (let bit = 0; bit < 8; bit++)
-      register = ((register << 1) | (((register >> 13) ^ (register >> 14)) & 1)) & 0x7fff;
-    if (at % PACKET_SIZE !== 0) mask[at] = register;
-  }
-  mask[0] = 0xff;
+  const mask = Uint8Array.of(0xff, ...packBits(scramblingBits(8 * (8 * PACKET_SIZE - 1))));
+  for (let at = PACKET_SIZE; at < mask.length; at += PACKET_SIZE) mask[at] = 0;
   return mask;
 }
 
@@ -64,7 +59,7 @@ function convolve(twoBytes: number, puncturing: string[], firstBit: number): num
 }
 
 /** The table of the kernel's `encode`. The code is linear, so two bytes' shares are looked up apart and added. */
-function innerCode(modulation: Modulation): Uint32Array {
+function innerCode(modulation: FirstGeneration): Uint32Array {
   if (modulation.system === "DVB-C")
     return Uint32Array.from({ length: 512 }, (_, at) => (at < 256 ? at | (8 << 16) : 0));
   const puncturing = PUNCTURING[modulation.codeRate];
@@ -74,7 +69,10 @@ function innerCode(modulation: Modulation): Uint32Array {
   });
 }
 
-export class ChannelCoder {
+export class ConvolutionalCoder implements ChannelCoder {
+  readonly wordsPerPacket: number;
+  readonly blockWords = 0;
+  readonly pendingWords = 0;
   private readonly dispersal: number;
   private readonly multiples: number;
   private readonly code: number;
@@ -86,33 +84,44 @@ export class ChannelCoder {
 
   constructor(
     private readonly kernel: Kernel,
-    modulation: Modulation,
+    modulation: FirstGeneration,
   ) {
     const code = innerCode(modulation);
+    const [dataBits, codedBits] = codeFraction(modulation);
     const history = INTERLEAVER_DELAY * CODED_PACKET_SIZE;
     this.code = kernel.store(code);
     this.phases = code.length / 512;
     this.wordBits = bitsPerCell(modulation);
+    this.wordsPerPacket = (8 * CODED_PACKET_SIZE * codedBits) / (dataBits * this.wordBits);
     this.dispersal = kernel.store(dispersalMask());
     this.multiples = kernel.store(generatorMultiples());
     this.packets = kernel.reserve(CODER_BATCH * PACKET_SIZE);
     this.coded = kernel.reserve(history + CODER_BATCH * CODED_PACKET_SIZE) + history;
     this.interleaved = kernel.reserve(CODER_BATCH * CODED_PACKET_SIZE);
+
+    // An interleaver full of zeros would put most carriers in phase, and the signal would start with a huge peak.
+    const fill = new PacketBatch(CODER_BATCH);
+    const primer: Sink = { write: (packets) => this.protect(packets) };
+    fill.addNulls(16, primer);
+    fill.flush(primer);
+  }
+
+  encode(packets: Uint8Array, words: number): number {
+    const length = this.protect(packets);
+    return this.kernel.loops.encode(this.interleaved, length, this.code, this.phases, this.wordBits, words) - words;
+  }
+
+  trailingPackets(waveformDelay: number): number {
+    return INTERLEAVER_DELAY + 1 + Math.ceil(waveformDelay / this.wordsPerPacket);
   }
 
   /** Runs the outer coder alone, and returns how many bytes it made. */
-  protect(packets: Uint8Array): number {
+  private protect(packets: Uint8Array): number {
     const { loops, bytes } = this.kernel;
     const count = packets.length / PACKET_SIZE;
     bytes.set(packets, this.packets);
     loops.protect(this.packets, count, this.dispersal, this.multiples, this.coded);
     loops.interleaveBytes(this.coded, count * CODED_PACKET_SIZE, this.interleaved);
     return count * CODED_PACKET_SIZE;
-  }
-
-  /** Writes the words of at most `CODER_BATCH` packets at an address, and returns how many they are. */
-  encode(packets: Uint8Array, words: number): number {
-    const length = this.protect(packets);
-    return this.kernel.loops.encode(this.interleaved, length, this.code, this.phases, this.wordBits, words) - words;
   }
 }
