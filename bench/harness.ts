@@ -14,6 +14,8 @@ export const environment: NodeJS.ProcessEnv = {
   PATH: `${resolve("bin")}:${process.env.PATH}`,
   FIXTURES: resolve("fixtures"),
   ROOT: resolve("."),
+  XDG_CACHE_HOME: scratch,
+  XDG_STATE_HOME: scratch,
 };
 
 /** Runs bash in the scratch folder and returns its standard output. Any failure in a pipeline stops the run. */

@@ -1,25 +1,60 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { dirname, join, relative } from "node:path";
+import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { root, succeed } from "./support/shell.js";
 
 const sources = readdirSync(join(root, "src"), { recursive: true }).filter((path) => /\.tsx?$/.test(path));
 const catalog = JSON.parse(readFileSync(join(root, "dist/catalog.json"), "utf8"));
 
-test("imports point one way: tools, domains, psi, core; and no two domains need each other", () => {
-  const area = (path) => path.split("/")[0];
-  const rank = (path) => ({ core: 0, io: 0.5, psi: 1, tools: 3 })[area(path)] ?? (path.includes("/") ? 2 : 3);
-  const imports = sources.flatMap((from) =>
-    [...readFileSync(join(root, "src", from), "utf8").matchAll(/(?:from |import\()"(\.[^"]+)"/g)].map(([, target]) => ({
-      from,
-      to: relative(".", join(dirname(from), target)),
-    })),
-  );
-  expect(imports.filter(({ from, to }) => rank(to) > rank(from) || /^tools\/(?!arguments\/).+\//.test(to))).toEqual([]);
-  const edges = new Set(
-    imports.filter(({ from, to }) => area(from) !== area(to)).map(({ from, to }) => `${area(from)} ${area(to)}`),
-  );
-  expect([...edges].filter((edge) => edges.has(edge.split(" ").reverse().join(" ")))).toEqual([]);
+/** From the top down. A folder may import from those on later lines alone. */
+const LAYERS = [
+  ["tools"],
+  ["playout"],
+  ["dvbobjects"],
+  ["multiplexer"],
+  ["analysis", "rf", "scrambling"],
+  ["content"],
+  ["stages"],
+  ["media"],
+  ["psi"],
+  ["io"],
+  ["core"],
+];
+
+const withoutExtension = (path) => path.replace(/\.(tsx?|js)$/, "");
+const imports = sources.flatMap((file) =>
+  [...readFileSync(join(root, "src", file), "utf8").matchAll(/(?:from |import\()"(\.[^"]+)"/g)]
+    .map(([, target]) => ({ from: withoutExtension(file), to: withoutExtension(join(dirname(file), target)) }))
+    .filter(({ to }) => !to.startsWith("..")),
+);
+
+test("imports point down the layers, and no tool imports another", () => {
+  const folderOf = (path) => path.split("/")[0];
+  const layerOf = (path) => LAYERS.findIndex((folders) => folders.includes(folderOf(path)));
+  expect(sources.filter((path) => path.includes("/") && layerOf(path) < 0)).toEqual([]);
+  const upward = imports.filter(({ from, to }) => folderOf(from) !== folderOf(to) && layerOf(to) <= layerOf(from));
+  expect(upward).toEqual([]);
+  expect(imports.filter(({ to }) => /^tools\/(?!arguments\/).+\//.test(to))).toEqual([]);
+});
+
+test("no files import each other in a circle, not even for types", () => {
+  const targetsOf = new Map();
+  for (const { from, to } of imports) targetsOf.set(from, [...(targetsOf.get(from) ?? []), to]);
+  const cleared = new Set();
+  const circles = [];
+  const visit = (file, trail) => {
+    if (trail.includes(file)) circles.push([...trail.slice(trail.indexOf(file)), file].join(" > "));
+    if (trail.includes(file) || cleared.has(file)) return;
+    for (const target of targetsOf.get(file) ?? []) visit(target, [...trail, file]);
+    cleared.add(file);
+  };
+  for (const file of targetsOf.keys()) visit(file, []);
+  expect(circles).toEqual([]);
+});
+
+test("the core does no I/O", () => {
+  const usesNode = (path) => readFileSync(join(root, "src", path), "utf8").includes('from "node:');
+  expect(sources.filter((path) => path.startsWith("core/") && usesNode(path))).toEqual([]);
 });
 
 test("the generated files are up to date", () => {

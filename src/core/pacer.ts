@@ -9,11 +9,10 @@ export interface Timer {
 }
 
 /**
- * Writes blocks of packets in real time. Each is due at (bits before it) / rate after the pacer was made, so error
+ * Writes blocks of packets in real time. Each is due at (bits before it) / rate after its start, so error
  * does not add up and time lost in a stall is made up. Only the last block may be short.
  */
 export class Pacer implements Stage {
-  private readonly start: number;
   private readonly block: Uint8Array;
   private filled = 0;
   private sentBytes = 0;
@@ -22,9 +21,9 @@ export class Pacer implements Stage {
     private readonly rate: number,
     packetsPerBlock: number,
     private readonly timer: Timer,
+    private readonly start: number = timer.now(),
   ) {
     this.block = new Uint8Array(packetsPerBlock * PACKET_SIZE);
-    this.start = timer.now();
   }
 
   push(batch: Uint8Array, sink: Sink): void {

@@ -114,6 +114,23 @@ export function writePcrPacket(batch: Uint8Array, at: number, pid: number, count
   batch.fill(0xff, at + 12, at + PACKET_SIZE);
 }
 
+/** What a packet that starts a key frame has room for, behind its flags and PCR. */
+export const RANDOM_ACCESS_PAYLOAD = PAYLOAD_SIZE - 8;
+
+/** Writes the first packet of a key frame, with random_access_indicator and a PCR. ETSI TS 101 154, 4.1.5.1. */
+export function writeRandomAccessPacket(batch: Uint8Array, at: number, pid: number, payload: Uint8Array): void {
+  writePcrPacket(batch, at, pid, 0, 0);
+  batch[at + 1] |= 0x40;
+  batch[at + 3] |= 0x10;
+  batch[at + 4] = PAYLOAD_SIZE - 1 - payload.length;
+  batch[at + 5] |= 0x40;
+  batch.set(payload, at + PACKET_SIZE - payload.length);
+}
+
+export function isRandomAccess(batch: Uint8Array, at: number): boolean {
+  return (adaptationFlags(batch, at) & 0x40) !== 0;
+}
+
 /** Whether two packets are identical, apart from their counters and PCR values. */
 export function sameContent(batch: Uint8Array, at: number, other: Uint8Array, otherAt: number): boolean {
   if ((batch[at + 3] ^ other[otherAt + 3]) & 0xf0) return false;

@@ -33,14 +33,16 @@ export function isTerminal(descriptor: number): boolean {
   return fstatSync(descriptor).isCharacterDevice() && process.getBuiltinModule("node:tty").isatty(descriptor);
 }
 
+export function refuseTerminal(): void {
+  if (isTerminal(1)) throw new UsageError("refusing to write binary data to a terminal: add > FILE or | COMMAND");
+}
+
 let checkedForTerminal = false;
 
 /** Standard output, for binary data. Never touch `process.stdout`: that buffers without bound. */
 export const standardOutput: Sink = {
   write(bytes) {
-    if (!checkedForTerminal && isTerminal(1)) {
-      throw new UsageError("refusing to write binary data to a terminal: add > FILE or | COMMAND");
-    }
+    if (!checkedForTerminal) refuseTerminal();
     checkedForTerminal = true;
     writeTo(1, "standard output", bytes);
   },

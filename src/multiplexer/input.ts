@@ -7,10 +7,10 @@ import type { Sink } from "../core/stage.js";
 import { EIT_PID, FIRST_FREE_PID, TIME_PID } from "../psi/live/pids.js";
 import { kindOf } from "../psi/live/stream-kind.js";
 import { caPids, pidsOf, type Service, StreamTables } from "../psi/live/stream-tables.js";
-import { Lane } from "./lane.js";
-import type { NumberPool } from "./number-pool.js";
+import { InputClock } from "./input-clock.js";
+import type { PidMap } from "./number-pool.js";
 import { PidQueue } from "./pid-queue.js";
-import { Demand } from "./scheduler.js";
+import { QueueGroup } from "./queue-group.js";
 
 /** The rates at which a decoder's transport buffers drain at Main Level. ISO/IEC 13818-1, 2.4.2.3. */
 const VIDEO_SPACING = (PACKET_BITS * PCR_HZ) / 18e6;
@@ -29,7 +29,7 @@ export interface InputSettings {
 
 interface Route {
   queue: PidQueue;
-  lane: Lane;
+  clock: InputClock;
 }
 
 interface HeldBatch {
@@ -39,7 +39,7 @@ interface HeldBatch {
 }
 
 /** One input: its tables, and the queues that its packets are sorted into. Packets are held until `release`. */
-export class RemuxInput extends Demand {
+export class RemuxInput extends QueueGroup {
   readonly tables: StreamTables;
   /** When its first and latest packets arrived. */
   firstArrival: number | undefined;
@@ -52,7 +52,7 @@ export class RemuxInput extends Demand {
   private heldBytes = 0;
   private routes = new Map<number, Route>();
   private readonly routeByPid = new Array<Route | undefined>(PID_COUNT).fill(undefined);
-  private lanesByClock = new Map<number, Lane>();
+  private clocksByPid = new Map<number, InputClock>();
   private readonly passedOn: { assembler: SectionAssembler; sink: Sink }[];
   /** The last continuity counter of each output PID that has gone out of use. */
   private readonly lastCounters = new Map<number, number>();
@@ -69,7 +69,7 @@ export class RemuxInput extends Demand {
     private readonly onChange: () => void,
     warn: Warn,
   ) {
-    super();
+    super(settings.name);
     this.tables = new StreamTables();
     this.passedOn = [EIT_PID, TIME_PID].map((pid) => ({
       assembler: new SectionAssembler(pid),
@@ -98,7 +98,7 @@ export class RemuxInput extends Demand {
 
   /** When the latest packet with a PCR is to leave. */
   get horizon(): number {
-    return Math.max(...this.lanes.map(({ time }) => time));
+    return Math.max(...this.clocks.map(({ time }) => time));
   }
 
   /** @param pace ticks from each packet's arrival to the next's */
@@ -133,19 +133,20 @@ export class RemuxInput extends Demand {
   }
 
   /** Makes a route for every PID of the wanted services, and for `extraPids`, keeping those that exist. */
-  route(pool: NumberPool, extraPids: readonly number[]): void {
-    const [oldRoutes, oldLanes] = [this.routes, this.lanesByClock];
+  route(pids: PidMap, extraPids: readonly number[]): void {
+    const oldRoutes = this.routes;
+    const oldClocks = this.clocksByPid;
     this.routes = new Map();
-    this.lanesByClock = new Map();
+    this.clocksByPid = new Map();
     const add = (pid: number, clockPid: number, spacing: number): void => {
       if (this.routes.has(pid)) return;
-      const lane = this.lanesByClock.get(clockPid) ?? oldLanes.get(clockPid) ?? new Lane(this.settings.delay);
-      if (!this.lanesByClock.has(clockPid)) lane.queues = [];
-      this.lanesByClock.set(clockPid, lane);
-      const queue = oldRoutes.get(pid)?.queue ?? this.openQueue(pool.take(this, pid), spacing);
-      lane.queues.push(queue);
-      if (pid === clockPid) lane.pcrQueue = queue;
-      this.routes.set(pid, { queue, lane });
+      const clock = this.clocksByPid.get(clockPid) ?? oldClocks.get(clockPid) ?? new InputClock(this.settings.delay);
+      if (!this.clocksByPid.has(clockPid)) clock.queues = [];
+      this.clocksByPid.set(clockPid, clock);
+      const queue = oldRoutes.get(pid)?.queue ?? this.openQueue(pids.take(pid), spacing);
+      clock.queues.push(queue);
+      if (pid === clockPid) clock.pcrQueue = queue;
+      this.routes.set(pid, { queue, clock });
     };
     const pmts = this.wanted.flatMap(({ pmt }) => pmt ?? []);
     const videoPids = pmts
@@ -159,12 +160,12 @@ export class RemuxInput extends Demand {
 
     for (const [pid, { queue }] of oldRoutes) {
       if (this.routes.has(pid)) continue;
-      pool.release(this, pid);
+      pids.release(pid);
       this.lastCounters.set(queue.pid, queue.counter);
     }
     this.routeByPid.fill(undefined);
     for (const [pid, route] of this.routes) this.routeByPid[pid] = route;
-    this.lanes = [...this.lanesByClock.values()];
+    this.clocks = [...this.clocksByPid.values()];
     this.routedRevision = this.tables.revision;
   }
 
@@ -194,15 +195,15 @@ export class RemuxInput extends Demand {
         this.onChange();
       const route = this.routeByPid[pid];
       if (!route) continue;
-      const { queue, lane } = route;
-      const ticks = queue === lane.pcrQueue && hasPcr(batch, at) && !hasTransportError(batch, at);
-      const kept = !ticks || lane.takePcr(batch, at, this.position, arrival);
+      const { queue, clock } = route;
+      const setsClock = queue === clock.pcrQueue && hasPcr(batch, at) && !hasTransportError(batch, at);
+      const kept = !setsClock || clock.takePcr(batch, at, this.position, arrival);
       if (!queue.add(view, at, this.position, arrival) || !kept) {
         this.warnOfHaste(
-          `${this.settings.name} arrives much faster than its clock runs, so packets are dropped; send it at its own rate`,
+          `${this.name} arrives much faster than its clock runs, so packets are dropped; send it at its own rate`,
         );
       }
-      if (ticks) lane.timePcrPacket();
+      if (setsClock) clock.timePcrPacket();
     }
   }
 }

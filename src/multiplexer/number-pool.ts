@@ -1,5 +1,11 @@
 import { DataError } from "../core/errors.js";
 
+/** Where an input gets the output's PID for each of its own. */
+export interface PidMap {
+  take(own: number): number;
+  release(own: number): void;
+}
+
 /** Hands out PIDs or service ids. Each owner's number stays as it is unless another owner has it already. */
 export class NumberPool {
   private readonly used = new Set<number>();
@@ -29,6 +35,11 @@ export class NumberPool {
   release(owner: object, own: number): void {
     this.used.delete(this.given.get(owner)?.get(own) ?? -1);
     this.given.get(owner)?.delete(own);
+  }
+
+  /** The numbers of one owner. */
+  mapFor(owner: object): PidMap {
+    return { take: (own) => this.take(owner, own), release: (own) => this.release(owner, own) };
   }
 
   /** Releases all of an owner's numbers but these. */

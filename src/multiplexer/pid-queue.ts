@@ -7,6 +7,9 @@ const MAX_PACKETS = 1 << 17;
 /** Spreading a burst may delay a packet by at most this, so that it costs a decoder no noticeable lead. */
 const MAX_SPREAD = 0.015 * PCR_HZ;
 
+/** Writes that many packets at `at`. */
+export type RunWriter = (bytes: Uint8Array, view: DataView, at: number, count: number) => void;
+
 /** The packets of one output PID. Each waits first to be given a time, and then for that time to come. */
 export class PidQueue {
   private capacity = 16;
@@ -28,10 +31,13 @@ export class PidQueue {
   /** The counter of the latest packet sent, or -1. */
   counter = -1;
 
-  /** @param spacing the least ticks between packets that a decoder's transport buffer can take for long */
+  /**
+   * @param spacing for an input's packets: the least ticks between them that a decoder's transport buffer can take for
+   * long. Those keep the gaps in their count. Without it the packets are our own, and are counted as they leave.
+   */
   constructor(
     readonly pid: number,
-    private readonly spacing: number,
+    private readonly spacing = 0,
   ) {}
 
   /** Returns false, and drops the packet, if the queue is full. */
@@ -47,27 +53,32 @@ export class PidQueue {
     return true;
   }
 
-  /** Adds a packet whose time is known, for a queue that has no others. */
-  addTimed(from: DataView, at: number, time: number): void {
+  /** Adds a packet whose time is known, to a queue that has no others. */
+  addPacket(from: DataView, at: number, time: number): void {
     if (this.add(from, at, time, time)) this.timed++;
   }
 
-  /** `addTimed` for packets that lie together and are evenly spaced, copied in one go. */
-  addRun(packets: Uint8Array, start: number, spacing: number): void {
-    const count = Math.min(packets.length / PACKET_SIZE, MAX_PACKETS - this.length);
+  /** `addPacket` for packets that lie together and are evenly spaced. */
+  addPackets(packets: Uint8Array, start: number, spacing: number): void {
+    let done = 0;
+    this.addWritten(packets.length / PACKET_SIZE, start, spacing, (bytes, _, at, count) => {
+      bytes.set(packets.subarray(done, done + count * PACKET_SIZE), at);
+      done += count * PACKET_SIZE;
+    });
+  }
+
+  /** `addPackets` for a writer that makes the packets in place, in one run or two. */
+  addWritten(wanted: number, start: number, spacing: number, write: RunWriter): void {
+    const count = Math.min(wanted, MAX_PACKETS - this.length);
     while (this.length + count > this.capacity) this.grow();
     const first = this.index(this.length);
     const beforeWrap = Math.min(count, this.capacity - first);
-    this.bytes.set(
-      beforeWrap * PACKET_SIZE === packets.length ? packets : packets.subarray(0, beforeWrap * PACKET_SIZE),
-      first * PACKET_SIZE,
-    );
-    if (count > beforeWrap) this.bytes.set(packets.subarray(beforeWrap * PACKET_SIZE, count * PACKET_SIZE));
+    write(this.bytes, this.view, first * PACKET_SIZE, beforeWrap);
+    if (count > beforeWrap) write(this.bytes, this.view, 0, count - beforeWrap);
     for (let i = 0; i < count; i++) {
       const index = this.index(this.length++);
-      this.ideal[index] = this.due[index] = start + i * spacing;
-      this.rejoins[index] = this.nextRejoins ? 1 : 0;
-      this.nextRejoins = false;
+      this.ideal[index] = start + i * spacing;
+      this.due[index] = start + i * spacing;
     }
     this.timed += count;
   }
@@ -114,7 +125,7 @@ export class PidQueue {
     const index = this.head;
     copyBytes(this.view, index * PACKET_SIZE, view, at, PACKET_SIZE);
     writePid(batch, at, this.pid);
-    if (this.rejoins[index] && this.counter >= 0) {
+    if (this.spacing === 0 || (this.rejoins[index] && this.counter >= 0)) {
       this.counterShift = this.counter + (hasPayload(batch, at) ? 1 : 0) - counterOf(batch, at);
     }
     this.counter = (counterOf(batch, at) + this.counterShift) & 15;
@@ -131,7 +142,8 @@ export class PidQueue {
   }
 
   clear(): void {
-    this.timed = this.length = 0;
+    this.timed = 0;
+    this.length = 0;
     this.latestDue = Number.NEGATIVE_INFINITY;
   }
 

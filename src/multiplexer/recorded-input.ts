@@ -26,7 +26,7 @@ export class RecordedInput {
   ) {
     const warnOnce = once(warn);
     this.intervals = new PcrIntervals(MAX_UNTIMED_BYTES, (packets, pace) => {
-      if (!pace) warnOnce(`${input.settings.name} has no PCRs to time it by, so it is played at ${UNTIMED_RATE} bit/s`);
+      if (!pace) warnOnce(`${input.name} has no PCRs to time it by, so it is played at ${UNTIMED_RATE} bit/s`);
       const ticksEach = pace ? pace.ticks / pace.packets : (PACKET_BITS * PCR_HZ) / UNTIMED_RATE;
       input.push(packets, this.time, ticksEach);
       this.time += (ticksEach * packets.length) / PACKET_SIZE;
@@ -42,7 +42,7 @@ export class RecordedInput {
 
   readUntil(time: number): void {
     while (!this.ended && this.time <= time) this.readBatch();
-    if (this.ended) for (const lane of this.input.lanes) lane.isFinished = true;
+    if (this.ended) for (const clock of this.input.clocks) clock.isFinished = true;
   }
 
   private readBatch(): void {

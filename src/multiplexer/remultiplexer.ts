@@ -1,25 +1,19 @@
 import { PCR_HZ } from "../core/clock.js";
+import type { Conditions } from "../core/condition.js";
 import { crc32 } from "../core/crc.js";
-import { once, UserError, type Warn } from "../core/errors.js";
-import { NULL_PID, PACKET_BITS } from "../core/packet.js";
+import { UserError, type Warn } from "../core/errors.js";
+import { NULL_PID } from "../core/packet.js";
 import { TDT_TABLE_ID, TOT_TABLE_ID } from "../core/section.js";
+import { VersionKeeper } from "../core/versions.js";
 import { findDescriptor } from "../psi/index.js";
-import {
-  type MultiplexSignalling,
-  multiplexTables,
-  type RepeatedTable,
-  type ServiceSignalling,
-} from "../psi/live/multiplex-tables.js";
+import { type MultiplexSignalling, multiplexTables, type ServiceSignalling } from "../psi/live/multiplex-tables.js";
 import { CAT_PID, EIT_PID, FIRST_FREE_PID, PAT_PID, TIME_PID } from "../psi/live/pids.js";
 import { isActualEit, isSoundEit, moveEit, serviceOfEit } from "../stages/filters/eit.js";
 import { type InputSettings, RemuxInput } from "./input.js";
+import { Multiplexer } from "./multiplexer.js";
 import { NumberPool } from "./number-pool.js";
-import { Scheduler } from "./scheduler.js";
 import { describeService, withOutputPids } from "./signalling.js";
-import { TableOutput } from "./table-output.js";
 
-/** A packet this late has used up the lead that encoders give. */
-const MAX_BACKLOG = 0.5 * PCR_HZ;
 /** New tables go out this long before the packets that they describe. */
 const TABLE_LEAD = 0.04 * PCR_HZ;
 /** The input whose TDT is passed on is replaced when it has sent none for this long. */
@@ -38,25 +32,23 @@ export interface RemuxSettings {
   warn: Warn;
 }
 
-/** Joins the services of several streams into one of constant rate. Its clock is its own output: see `time`. */
+/** Gives a multiplexer the services of several streams, and tables that describe them. */
 export class Remultiplexer {
   readonly inputs: RemuxInput[];
-  private readonly scheduler: Scheduler;
-  private readonly tables = new TableOutput([EIT_PID, TIME_PID]);
+  readonly multiplexer: Multiplexer;
   private readonly pids = new NumberPool("PIDs", FIRST_FREE_PID, NULL_PID - 1);
   private readonly serviceIds = new NumberPool("service ids", 1, 0xffff);
   /** The admitted inputs, each with the PIDs that it passes on undescribed. */
   private readonly admitted = new Map<RemuxInput, { extraPids: number[] }>();
   private readonly outputIds = new Map<RemuxInput, Map<number, number>>();
   private identity: Omit<MultiplexSignalling, "services"> | undefined;
-  /** Tables that wait to go out with the packets that they describe. */
-  private readonly pending: { time: number; tables: RepeatedTable[] }[] = [];
   private timeSource: { input: RemuxInput; heard: number } | undefined;
-  private readonly warnOfTables: Warn;
 
-  constructor(private readonly settings: RemuxSettings) {
-    this.scheduler = new Scheduler(settings.rate);
-    this.warnOfTables = once(settings.warn);
+  constructor(
+    private readonly settings: RemuxSettings,
+    conditions: Conditions,
+  ) {
+    this.multiplexer = new Multiplexer(settings.rate, new VersionKeeper(), conditions.open("tables", "the tables"));
     this.inputs = settings.inputs.map((options) => {
       const input: RemuxInput = new RemuxInput(
         options,
@@ -69,16 +61,7 @@ export class Remultiplexer {
     });
     // Receivers expect a PAT even before any input has come.
     const pat = { table: "program_association_section", transport_stream_id: settings.transportStreamId ?? 1 } as const;
-    this.pending.push({ time: 0, tables: [{ pid: PAT_PID, table: pat, intervalSeconds: 0.1 }] });
-  }
-
-  /** The time of the next output packet, in ticks from the start. Arrivals are given on this clock. */
-  get time(): number {
-    return this.scheduler.time;
-  }
-
-  get slotTicks(): number {
-    return this.scheduler.slotTicks;
+    this.multiplexer.announce([{ pid: PAT_PID, table: pat, intervalSeconds: 0.1 }]);
   }
 
   /** Whether every packet of the inputs has left. */
@@ -110,56 +93,21 @@ export class Remultiplexer {
     return [...this.outputIds.values()].flatMap((ids) => [...ids.values()]);
   }
 
-  /** The next packets of the output, at most a batch. */
-  read(slots: number): Uint8Array {
-    const end = this.time + slots * this.slotTicks;
-    for (const { lanes } of this.inputs) for (const lane of lanes) lane.timeStragglers(end);
-    if (this.pending.length > 0 && this.pending[0].time < end) this.publish(end);
-    this.tables.queueRounds(this.time, end);
-    return this.scheduler.fill(slots);
-  }
-
   /** If packets are more than `limit` ticks late: what each input asks for, and by how much they do not fit. */
-  overload(limit: number = MAX_BACKLOG): string | undefined {
-    if (this.scheduler.backlog <= limit) return undefined;
-    const seconds = (this.time - this.scheduler.idleAt) / PCR_HZ;
-    const rates = [...this.inputs, this.tables].map((demand) => {
-      const packetsSent = demand.countedFrom === this.scheduler.idleAt ? demand.packetsSent : 0;
-      const waiting = demand.queues.reduce((sum, queue) => sum + queue.overdue(this.time), 0);
-      return Math.round(((packetsSent + waiting) * PACKET_BITS) / seconds);
-    });
-    const total = rates.reduce((sum, rate) => sum + rate);
-    const shares = rates.map((rate, index) => `${this.inputs[index]?.settings.name ?? "the tables"} ${rate}`);
+  overload(limit: number): string | undefined {
+    const { seconds = 0, demands } = this.multiplexer.overload(limit) ?? {};
+    if (!demands) return undefined;
+    const total = demands.reduce((sum, { rate }) => sum + rate, 0);
+    const shares = demands.map(({ name, rate }) => `${name} ${rate}`);
     const excess = Math.round(total - this.settings.rate);
     return `the inputs do not fit by ${excess} bit/s: over ${seconds.toFixed(1)} s they need ${total} (${shares.join(", ")}); raise --rate or take fewer services`;
-  }
-
-  /** Drops the packets that are too late to be of use, so that the delay stays bounded. */
-  shed(): void {
-    for (const demand of [...this.inputs, this.tables]) demand.shed(this.time - MAX_BACKLOG);
-  }
-
-  /** Only the latest of the tables that are due goes out. */
-  private publish(end: number): void {
-    const due = this.pending.splice(0, this.pending.findLastIndex(({ time }) => time < end) + 1);
-    try {
-      this.tables.repeat(due[due.length - 1].tables, this.time);
-    } catch (error) {
-      if (!(error instanceof UserError)) throw error;
-      this.warnOfTables(`cannot rebuild the tables, so the old ones stay: ${error.message}`);
-    }
-    this.serve();
-  }
-
-  private serve(): void {
-    this.scheduler.serve([this.tables, ...this.admitted.keys()]);
   }
 
   private describe(time: number): void {
     const inputs = this.inputs.filter((input) => this.admitted.has(input));
     try {
       for (const [input, { extraPids }] of this.admitted) {
-        if (input.routedRevision !== input.tables.revision) input.route(this.pids, extraPids);
+        if (input.routedRevision !== input.tables.revision) input.route(this.pids.mapFor(input), extraPids);
       }
       const services = inputs.flatMap((input) => this.servicesOf(input));
       const tables = multiplexTables({ ...this.identify(inputs), services });
@@ -172,13 +120,13 @@ export class Remultiplexer {
           intervalSeconds: 0.4,
         });
       }
-      this.pending.push({ time, tables });
+      this.multiplexer.announce(tables, time);
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       for (const input of inputs) input.routedRevision = input.tables.revision;
-      this.warnOfTables(`cannot rebuild the tables, so the old ones stay: ${error.message}`);
+      this.multiplexer.keepTables(error);
     }
-    this.serve();
+    this.multiplexer.carry(inputs);
   }
 
   private servicesOf(input: RemuxInput): ServiceSignalling[] {
@@ -219,7 +167,7 @@ export class Remultiplexer {
       const id = this.outputIds.get(input)?.get(serviceOfEit(section)[2]);
       if (id === undefined) return;
       moveEit(section, [this.identity.originalNetworkId, this.identity.transportStreamId, id]);
-      this.tables.pass(pid, section, time);
+      this.multiplexer.pass(pid, section, time);
     } else if (
       pid === TIME_PID &&
       (section[0] === TDT_TABLE_ID || (section[0] === TOT_TABLE_ID && crc32(section) === 0))
@@ -227,7 +175,7 @@ export class Remultiplexer {
       if (this.timeSource && this.timeSource.input !== input && time - this.timeSource.heard < TIME_SOURCE_PATIENCE)
         return;
       this.timeSource = { input, heard: time };
-      this.tables.pass(pid, section, time);
+      this.multiplexer.pass(pid, section, time);
     }
   }
 }

@@ -2,39 +2,29 @@ import { viewOf } from "../core/bytes.js";
 import { PCR_HZ } from "../core/clock.js";
 import { hasPcr, NULL_PACKET, PACKET_BITS, PACKET_SIZE, pcrOf, writePcr, writePcrPacket } from "../core/packet.js";
 import { BATCH_PACKETS } from "../core/stage.js";
-import type { Lane } from "./lane.js";
+import type { InputClock } from "./input-clock.js";
 import type { PidQueue } from "./pid-queue.js";
+import type { QueueGroup } from "./queue-group.js";
 import { Turns } from "./turns.js";
 
 const NULLS = Buffer.alloc(BATCH_PACKETS * PACKET_SIZE, NULL_PACKET);
 /** Inputs may have PCRs 100 ms apart, but many DVB receivers and analysers expect one every 40 ms. */
 const PCR_PERIOD = 0.036 * PCR_HZ;
-
-/** One source of packets. */
-export class Demand {
-  lanes: Lane[] = [];
-  /** The packets that it has sent since the output was idle at `countedFrom`. */
-  packetsSent = 0;
-  countedFrom = 0;
-
-  get queues(): PidQueue[] {
-    return this.lanes.flatMap(({ queues }) => queues);
-  }
-
-  /** Drops the packets that should have left before `time`, and returns how many there were. */
-  shed(time: number): number {
-    return this.queues.reduce((dropped, queue) => {
-      const count = queue.overdue(time);
-      queue.drop(count);
-      return dropped + count;
-    }, 0);
-  }
-}
+const NEVER = Number.POSITIVE_INFINITY;
 
 interface Entry {
   queue: PidQueue;
-  lane: Lane;
-  demand: Demand;
+  /** Absent where the programme's clock is the multiplex's own. */
+  clock: InputClock | undefined;
+  group: QueueGroup;
+}
+
+/** When an input's clock needs an extra PCR; never, if it has stopped. */
+function pcrDueOn(clock: InputClock, time: number): number {
+  if (time - clock.sent.time >= 3 * PCR_PERIOD) return NEVER;
+  // The packets after an input's last PCR need a clock too.
+  const isRunning = clock.time > time || clock.isFinished || clock.queues.some((queue) => !queue.isEmpty);
+  return isRunning ? clock.sent.time + PCR_PERIOD : NEVER;
 }
 
 /**
@@ -47,8 +37,10 @@ export class Scheduler {
   idleAt = 0;
   private slot = 0;
   private entries: Entry[] = [];
-  private clocked: Lane[] = [];
+  private clocks: InputClock[] = [];
   private turns = new Turns(0);
+  /** The entries that are due but wait for their group's share, and so would gladly take a spare slot. */
+  private readonly heldBack = new Set<Entry>();
   private readonly output = new Uint8Array(NULLS.length);
   private readonly view = viewOf(this.output);
 
@@ -61,13 +53,14 @@ export class Scheduler {
     return this.slot * this.slotTicks;
   }
 
-  /** Call it whenever lanes or queues have come or gone. */
-  serve(demands: readonly Demand[]): void {
-    this.entries = demands.flatMap((demand) =>
-      demand.lanes.flatMap((lane) => lane.queues.map((queue) => ({ queue, lane, demand }))),
-    );
-    this.clocked = demands.flatMap(({ lanes }) => lanes.filter((lane) => lane.pcrQueue));
+  serve(groups: readonly QueueGroup[]): void {
+    this.entries = groups.flatMap((group): Entry[] => [
+      ...group.ownQueues.map((queue) => ({ queue, clock: undefined, group })),
+      ...group.clocks.flatMap((clock) => clock.queues.map((queue) => ({ queue, clock, group }))),
+    ]);
+    this.clocks = groups.flatMap(({ clocks }) => clocks.filter((clock) => clock.pcrQueue));
     this.turns = new Turns(this.entries.length);
+    this.heldBack.clear();
   }
 
   /** How long the most overdue packet has waited. */
@@ -84,12 +77,12 @@ export class Scheduler {
     for (let at = 0; at < slots * PACKET_SIZE; at += PACKET_SIZE, this.slot++) {
       const time = this.time;
       if (time >= pcrDue) {
-        const inserted = this.insertPcr(at, time);
+        const isInserted = this.insertPcr(at, time);
         pcrDue = this.nextPcrDue(time);
-        if (inserted) continue;
+        if (isInserted) continue;
       }
       if (time >= packetDue) packetDue = this.sendNext(at, time);
-      if (time < packetDue) this.idleAt = time;
+      if (time < packetDue && !this.sendHeldBack(at, time)) this.idleAt = time;
     }
     return this.output.subarray(0, slots * PACKET_SIZE);
   }
@@ -99,49 +92,70 @@ export class Scheduler {
     const { turns } = this;
     for (let index = turns.next(time); index >= 0; index = turns.next(time)) {
       const entry = this.entries[index];
-      // The packet that earned the turn may have been dropped since.
-      const isDue = entry.queue.nextDue <= time;
-      if (isDue) this.send(entry, at, time);
-      turns.wake(index, entry.queue.nextDue);
-      if (isDue) return time;
+      const { queue, group } = entry;
+      if (queue.nextDue > time) {
+        // The packet that earned the turn has been dropped, or has taken a spare slot.
+        turns.wake(index, queue.nextDue);
+      } else if (group.allowedAt > time) {
+        this.heldBack.add(entry);
+        turns.wake(index, group.allowedAt);
+      } else {
+        const oldest = group.hasShare ? this.oldestOfGroup(entry) : entry;
+        if (group.hasShare) group.spendShare(time);
+        this.send(oldest, at, time);
+        turns.wake(index, queue.nextDue);
+        return time;
+      }
     }
     return turns.earliest;
   }
 
-  private send({ queue, lane, demand }: Entry, at: number, time: number): void {
-    const ideal = queue.send(this.output, this.view, at);
-    if (demand.countedFrom !== this.idleAt) demand.packetsSent = 0;
-    demand.countedFrom = this.idleAt;
-    demand.packetsSent++;
-    if (!hasPcr(this.output, at)) return;
-    const pcr = pcrOf(this.output, at) + (time - ideal) / lane.follower.ratio;
-    writePcr(this.output, at, Math.round(pcr));
-    if (queue !== lane.pcrQueue) return;
-    lane.sent.pcr = pcr;
-    lane.sent.time = time;
+  /** A group that is short of room sends its packets in their order, so that none of its PIDs is starved. */
+  private oldestOfGroup(entry: Entry): Entry {
+    let oldest = entry;
+    for (const other of this.heldBack) {
+      if (other.group === entry.group && other.queue.nextDue < oldest.queue.nextDue) oldest = other;
+    }
+    return oldest;
   }
 
-  /** When a lane needs an extra PCR; never, if its clock has stopped. */
-  private static pcrDueOn(lane: Lane, time: number): number {
-    // The packets after an input's last PCR need a clock too.
-    const running =
-      time - lane.sent.time < 3 * PCR_PERIOD &&
-      (lane.time > time || lane.isFinished || lane.queues.some((queue) => !queue.isEmpty));
-    return running ? lane.sent.time + PCR_PERIOD : Number.POSITIVE_INFINITY;
+  private sendHeldBack(at: number, time: number): boolean {
+    if (this.heldBack.size === 0) return false;
+    let oldest: Entry | undefined;
+    for (const entry of this.heldBack) {
+      if (entry.queue.nextDue > time) this.heldBack.delete(entry);
+      else if (!oldest || entry.queue.nextDue < oldest.queue.nextDue) oldest = entry;
+    }
+    if (oldest) this.send(oldest, at, time);
+    return oldest !== undefined;
+  }
+
+  private send({ queue, clock, group }: Entry, at: number, time: number): void {
+    const ideal = queue.send(this.output, this.view, at);
+    if (group.countedFrom !== this.idleAt) group.packetsSent = 0;
+    group.countedFrom = this.idleAt;
+    group.packetsSent++;
+    group.packetsInAll++;
+    if (!hasPcr(this.output, at)) return;
+    const pcr = clock ? pcrOf(this.output, at) + (time - ideal) / clock.follower.ratio : time;
+    writePcr(this.output, at, Math.round(pcr));
+    if (queue !== clock?.pcrQueue) return;
+    clock.sent.pcr = pcr;
+    clock.sent.time = time;
   }
 
   private nextPcrDue(time: number): number {
-    return this.clocked.reduce((due, lane) => Math.min(due, Scheduler.pcrDueOn(lane, time)), time + PCR_PERIOD);
+    return this.clocks.reduce((due, clock) => Math.min(due, pcrDueOn(clock, time)), time + PCR_PERIOD);
   }
 
   private insertPcr(at: number, time: number): boolean {
     // At a few packets to a period, extra PCRs would crowd the programme out.
-    if (this.slotTicks * 10 * this.clocked.length > PCR_PERIOD) return false;
-    const lane = this.clocked.find((candidate) => Scheduler.pcrDueOn(candidate, time) <= time);
-    if (!lane?.pcrQueue) return false;
-    lane.sent.pcr += (time - lane.sent.time) / lane.follower.ratio;
-    lane.sent.time = time;
-    writePcrPacket(this.output, at, lane.pcrQueue.pid, lane.pcrQueue.counter, Math.round(lane.sent.pcr));
+    if (this.slotTicks * 10 * this.clocks.length > PCR_PERIOD) return false;
+    const clock = this.clocks.find((candidate) => pcrDueOn(candidate, time) <= time);
+    if (!clock?.pcrQueue) return false;
+    clock.sent.pcr += (time - clock.sent.time) / clock.follower.ratio;
+    clock.sent.time = time;
+    writePcrPacket(this.output, at, clock.pcrQueue.pid, clock.pcrQueue.counter, Math.round(clock.sent.pcr));
     return true;
   }
 }

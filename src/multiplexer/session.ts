@@ -1,9 +1,12 @@
 import { PCR_HZ } from "../core/clock.js";
+import { Conditions } from "../core/condition.js";
 import { DataError, once, type Warn } from "../core/errors.js";
-import type { Feed } from "../core/feed.js";
 import { BATCH_PACKETS, type Source } from "../core/stage.js";
+import type { OpenLiveSource } from "../io/live-source.js";
 import type { InputSettings } from "./input.js";
-import { LiveWatch } from "./live-watch.js";
+import { LiveConnection } from "./live-connection.js";
+import { LiveState } from "./live-state.js";
+import { MAX_BACKLOG, type Multiplexer } from "./multiplexer.js";
 import { RECORDING_DELAY, RecordedInput } from "./recorded-input.js";
 import { Remultiplexer, type RemuxSettings } from "./remultiplexer.js";
 
@@ -13,12 +16,8 @@ const BATCH_TICKS = { live: 0.005 * PCR_HZ, recorded: 0.1 * PCR_HZ };
 /** Lateness from which some decoders start to run dry. */
 const WORRYING_BACKLOG = 0.2 * PCR_HZ;
 
-export type SessionInput = Omit<InputSettings, "delay"> &
-  (
-    | { recording: Source }
-    /** Without a feed to poll, its packets come through `deliver`. */
-    | { feed?: Feed }
-  );
+/** A live one is opened by its name. */
+export type SessionInput = Omit<InputSettings, "delay"> & ({ recording: Source } | { open: OpenLiveSource });
 
 export interface SessionSettings extends Omit<RemuxSettings, "inputs"> {
   inputs: readonly SessionInput[];
@@ -31,7 +30,8 @@ export class RemuxSession implements Source {
   readonly isLive: boolean;
   private readonly remux: Remultiplexer;
   private readonly recordings: RecordedInput[] = [];
-  private readonly watches: LiveWatch[] = [];
+  private readonly multiplexer: Multiplexer;
+  private readonly feeds: { state: LiveState; connection: LiveConnection }[] = [];
   private readonly slots: number;
   private readonly warnOfBursts: Warn;
   private readonly warnOfLoss: Warn;
@@ -42,22 +42,29 @@ export class RemuxSession implements Source {
       ...input,
       delay: "recording" in input ? RECORDING_DELAY : settings.delaySeconds * PCR_HZ,
     }));
-    this.remux = new Remultiplexer({ ...settings, inputs });
-    for (const [index, input] of settings.inputs.entries()) {
-      if ("recording" in input)
-        this.recordings.push(new RecordedInput(input.recording, this.remux.inputs[index], warn));
-      else this.watches.push(new LiveWatch(this.remux.inputs[index], input.feed, warn));
+    const conditions = new Conditions(warn);
+    this.remux = new Remultiplexer({ ...settings, inputs }, conditions);
+    this.multiplexer = this.remux.multiplexer;
+    for (const [index, given] of settings.inputs.entries()) {
+      const input = this.remux.inputs[index];
+      if ("recording" in given) {
+        this.recordings.push(new RecordedInput(given.recording, input, warn));
+        continue;
+      }
+      const state = new LiveState(input, conditions.open("feed", input.name), 0, "null packets take its place");
+      const connection = new LiveConnection(input.name, given.open, conditions, () => this.multiplexer.time);
+      connection.listeners.add(state);
+      this.feeds.push({ state, connection });
     }
-    this.isLive = this.watches.length > 0;
-    this.slots = Math.min(
-      BATCH_PACKETS,
-      Math.ceil(BATCH_TICKS[this.isLive ? "live" : "recorded"] / this.remux.slotTicks),
-    );
-    [this.warnOfBursts, this.warnOfLoss] = [once(warn), once(warn)];
+    this.isLive = this.feeds.length > 0;
+    const batchTicks = BATCH_TICKS[this.isLive ? "live" : "recorded"];
+    this.slots = Math.min(BATCH_PACKETS, Math.ceil(batchTicks / this.multiplexer.slotTicks));
+    this.warnOfBursts = once(warn);
+    this.warnOfLoss = once(warn);
 
     for (const recording of this.recordings) recording.survey();
     const empty = this.recordings.find(({ input }) => input.firstArrival === undefined);
-    if (empty) throw new DataError(`${empty.input.settings.name} holds no transport packet`);
+    if (empty) throw new DataError(`${empty.input.name} holds no transport packet`);
     if (this.recordings.length > 0)
       this.remux.admit(
         this.recordings.map(({ input }) => input),
@@ -72,38 +79,38 @@ export class RemuxSession implements Source {
 
   /** How much has been output. */
   get seconds(): number {
-    return this.remux.time / PCR_HZ;
+    return this.multiplexer.time / PCR_HZ;
   }
 
-  /** Takes packets that have just arrived for the input with that index. */
-  deliver(index: number, batch: Uint8Array): void {
-    this.remux.inputs[index].push(batch, this.remux.time, 0);
+  /** Opens the live inputs. Rejects if one cannot be opened. */
+  async connect(): Promise<void> {
+    for (const { connection } of this.feeds) await connection.source.open();
   }
 
   read(): Uint8Array | undefined {
-    const { remux } = this;
-    for (const recording of this.recordings) recording.readUntil(remux.time + this.slots * remux.slotTicks);
-    for (const watch of this.watches) this.tend(watch);
+    const { remux, multiplexer } = this;
+    for (const recording of this.recordings) recording.readUntil(multiplexer.time + this.slots * multiplexer.slotTicks);
+    for (const { state, connection } of this.feeds) this.tend(state, connection);
     if (!this.isLive && this.recordings.every(({ ended }) => ended) && remux.isDrained) return undefined;
 
     const strain = remux.overload(WORRYING_BACKLOG);
-    const overload = strain && remux.overload();
+    const overload = strain && remux.overload(MAX_BACKLOG);
     if (overload && !this.isLive) throw new DataError(overload);
     if (strain) this.warnOfBursts(`packets are over 200 ms late, because ${strain}`);
     if (overload) {
       this.warnOfLoss(`dropping packets, because ${overload}`);
-      remux.shed();
+      multiplexer.shed();
     }
-    return remux.read(this.slots);
+    return multiplexer.read(this.slots);
   }
 
-  private tend(watch: LiveWatch): void {
-    const now = this.remux.time;
-    watch.poll(now);
-    if (!watch.input.isHolding) return;
-    const isNext = this.watches.find(({ input }) => input.isHolding) === watch;
-    if (!watch.isReady(now, isNext ? 0 : ORDER_GRACE)) return;
-    this.remux.admit([watch.input], { onAirAt: watch.onAirAt(now) });
-    watch.release(now);
+  private tend(state: LiveState, connection: LiveConnection): void {
+    const now = this.multiplexer.time;
+    connection.poll();
+    if (!state.input.isHolding) return;
+    const isNext = this.feeds.find((feed) => feed.state.input.isHolding)?.state === state;
+    if (!state.isReady(now, isNext ? 0 : ORDER_GRACE)) return;
+    this.remux.admit([state.input], { onAirAt: state.onAirAt(now) });
+    state.release(now, connection.source.canWait);
   }
 }

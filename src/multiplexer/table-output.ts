@@ -1,12 +1,12 @@
-import { viewOf } from "../core/bytes.js";
 import { PCR_HZ } from "../core/clock.js";
 import { PACKET_BITS, PACKET_SIZE } from "../core/packet.js";
 import { SectionPacketizer } from "../core/section-packetizer.js";
+import type { VersionKeeper } from "../core/versions.js";
+import { encodeTable } from "../psi/index.js";
 import type { RepeatedTable } from "../psi/live/multiplex-tables.js";
-import { VersionedTable } from "../psi/live/versioned-table.js";
-import { Lane } from "./lane.js";
+import { keepVersion } from "../psi/versioning.js";
 import { PidQueue } from "./pid-queue.js";
-import { Demand } from "./scheduler.js";
+import { QueueGroup } from "./queue-group.js";
 
 /** A decoder's buffer for tables drains at 1 Mbit/s. ISO/IEC 13818-1, 2.4.2.3. */
 const PACKET_SPACING = (PACKET_BITS * PCR_HZ) / 1e6;
@@ -15,9 +15,21 @@ const SECTION_GAP = 0.03 * PCR_HZ;
 /** A guide that is this far behind is more than its PID can carry. */
 const MAX_BACKLOG = 5 * PCR_HZ;
 
-class Channel {
+/** The sections of a repeated table, as they go on air, and their version. */
+export function versionedSections(
+  { pid, table }: Pick<RepeatedTable, "pid" | "table">,
+  versions: VersionKeeper,
+): { sections: Uint8Array[]; version: number } {
+  const sections = encodeTable(table);
+  return { sections, version: keepVersion(sections, versions, `PID ${pid}`) };
+}
+
+/** The sections of one PID. */
+class SectionChannel {
   readonly queue: PidQueue;
-  readonly table = new VersionedTable();
+  /** Those of its repeated table, if it has one. */
+  sections: Uint8Array[] = [];
+  version: number | undefined;
   interval = 0;
   nextRound = 0;
   /** When the latest packet is due. */
@@ -25,7 +37,7 @@ class Channel {
   private readonly packetizer: SectionPacketizer;
 
   constructor(pid: number) {
-    this.queue = new PidQueue(pid, 0);
+    this.queue = new PidQueue(pid);
     this.packetizer = new SectionPacketizer(pid, { aligned: true });
   }
 
@@ -34,10 +46,9 @@ class Channel {
     if (this.busyUntil > time + MAX_BACKLOG) return time;
     this.packetizer.push(section, {
       write: (packets) => {
-        for (let at = 0; at < packets.length; at += PACKET_SIZE) {
-          this.busyUntil = Math.max(time, this.busyUntil + PACKET_SPACING);
-          this.queue.addTimed(viewOf(packets), at, this.busyUntil);
-        }
+        const start = Math.max(time, this.busyUntil + PACKET_SPACING);
+        this.queue.addPackets(packets, start, PACKET_SPACING);
+        this.busyUntil = start + (packets.length / PACKET_SIZE - 1) * PACKET_SPACING;
       },
     });
     return this.busyUntil;
@@ -45,29 +56,48 @@ class Channel {
 }
 
 /** The multiplex's own tables: those that it repeats, and the sections that it passes on. */
-export class TableOutput extends Demand {
-  private readonly channels = new Map<number, Channel>();
-  private repeated: Channel[] = [];
+export class TableOutput extends QueueGroup {
+  /** Every PID that has been used, so that its counter runs on if it comes back. */
+  private readonly channels = new Map<number, SectionChannel>();
+  private repeated: SectionChannel[] = [];
+  private readonly passed = new Map<number, SectionChannel>();
 
-  constructor(private readonly passedPids: readonly number[]) {
-    super();
-    this.lanes = [new Lane(0)];
+  constructor(private readonly versions: VersionKeeper) {
+    super("the tables");
   }
 
-  /** Replaces the repeated tables, of which each has a PID to itself. A changed one goes out at once. */
-  repeat(tables: readonly RepeatedTable[], now: number): void {
-    this.repeated = tables.map(({ pid, table, intervalSeconds }) => {
-      const channel = this.channel(pid);
-      if (channel.table.update(table)) channel.nextRound = Math.min(channel.nextRound, now + 2 * SECTION_GAP);
-      channel.interval = intervalSeconds * PCR_HZ;
+  /**
+   * Replaces the repeated tables, of which each has a PID to itself. A changed one goes out at once. One that cannot
+   * be built stays as it was, and its error is returned.
+   */
+  repeat(tables: readonly RepeatedTable[], now: number): unknown[] {
+    const failures: unknown[] = [];
+    this.repeated = tables.map((table) => {
+      const channel = this.channel(table.pid);
+      channel.interval = table.intervalSeconds * PCR_HZ;
+      try {
+        const { sections, version } = versionedSections(table, this.versions);
+        if (version !== channel.version) channel.nextRound = Math.min(channel.nextRound, now + 2 * SECTION_GAP);
+        channel.sections = sections;
+        channel.version = version;
+      } catch (error) {
+        failures.push(error);
+      }
       return channel;
     });
-    this.lanes[0].queues = [...this.repeated, ...this.passedPids.map((pid) => this.channel(pid))].map(
-      ({ queue }) => queue,
-    );
+    this.listQueues();
+    return failures;
+  }
+
+  carries(pid: number): boolean {
+    return this.passed.has(pid);
   }
 
   pass(pid: number, section: Uint8Array, time: number): void {
+    if (!this.passed.has(pid)) {
+      this.passed.set(pid, this.channel(pid));
+      this.listQueues();
+    }
     this.channel(pid).send(section, time);
   }
 
@@ -76,17 +106,21 @@ export class TableOutput extends Demand {
     for (const channel of this.repeated) {
       while (channel.nextRound < end) {
         const start = Math.max(channel.nextRound, now);
-        const finish = channel.table.sections.reduce(
-          (time, section) => channel.send(section, time) + SECTION_GAP,
-          start,
-        );
-        channel.nextRound = Math.max(start + channel.interval, finish);
+        let time = start;
+        for (const section of channel.sections) time = channel.send(section, time) + SECTION_GAP;
+        channel.nextRound = Math.max(start + channel.interval, time);
       }
     }
   }
 
-  private channel(pid: number): Channel {
-    const channel = this.channels.get(pid) ?? new Channel(pid);
+  private listQueues(): void {
+    const onAir = new Set([...this.repeated, ...this.passed.values()]);
+    for (const channel of this.channels.values()) if (!onAir.has(channel)) channel.queue.clear();
+    this.ownQueues = [...onAir].map(({ queue }) => queue);
+  }
+
+  private channel(pid: number): SectionChannel {
+    const channel = this.channels.get(pid) ?? new SectionChannel(pid);
     this.channels.set(pid, channel);
     return channel;
   }

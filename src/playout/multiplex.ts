@@ -1,164 +1,334 @@
 import { updateLinkage } from "../content/dsmcc/software-update.js";
+import type { GuideEvent } from "../content/epg/guide.js";
+import { TimeZone } from "../content/epg/time-zone.js";
 import { PCR_HZ } from "../core/clock.js";
-import { UserError, type Warn } from "../core/errors.js";
-import { NULL_PID } from "../core/packet.js";
+import type { Condition } from "../core/condition.js";
 import { BATCH_PACKETS, type Sink } from "../core/stage.js";
-import { NumberPool } from "../multiplexer/number-pool.js";
-import { Scheduler } from "../multiplexer/scheduler.js";
-import { TableOutput } from "../multiplexer/table-output.js";
-import { multiplexTables } from "../psi/live/multiplex-tables.js";
+import { VersionKeeper } from "../core/versions.js";
+import { Multiplexer } from "../multiplexer/multiplexer.js";
+import { PidQueue } from "../multiplexer/pid-queue.js";
+import { QueueGroup } from "../multiplexer/queue-group.js";
+import { multiplexTables, type RepeatedTable } from "../psi/live/multiplex-tables.js";
 import { CAT_PID } from "../psi/live/pids.js";
 import { EMPTY_CAT } from "../scrambling/ca-signalling.js";
-import { describeFirmware, FIRMWARE_PID } from "./firmware.js";
-import type { Plan } from "./plan.js";
-import { PIDS_PER_SERVICE, Service, type Studio } from "./service.js";
-import { GuidePart } from "./services/guide-part.js";
-import { LoopedPackets } from "./services/looped-packets.js";
-import { type Clock, Outlets } from "./services/part.js";
+import type { Surroundings } from "./background/host.js";
+import type { EncodeQueue } from "./library/encode-queue.js";
+import { Feeds } from "./services/feeds.js";
+import { type FirmwareSettings, FirmwareTrack } from "./services/firmware-track.js";
+import { GuideTrack, leastGuideRate } from "./services/guide-track.js";
+import { type Facilities, Service } from "./services/service.js";
+import { Supervised } from "./services/supervised.js";
+import type { Air, Track } from "./services/track.js";
+import { budgetOf, totalOf } from "./settings/budget.js";
 import { deliveryDescriptors } from "./settings/delivery-system.js";
+import type { MultiplexSettings } from "./settings/multiplex-file.js";
+import type { Plan, ServicePlan } from "./settings/plan.js";
+import type { State } from "./state-file.js";
 
-const FIRST_SERVICE_PID = 0x100;
-const FIRST_FEED_PID = 0x1000;
-/** Parts work this far ahead at a time, so that their number hardly matters to the cost of a packet. */
+/** Tracks work this far ahead at a time, so that their number hardly matters to the cost of a packet. */
 const STRIDE = 0.04 * PCR_HZ;
 const IN_PLACE: Sink = { write() {} };
 
-export interface Timing {
-  /** The Unix time at which a second of the stream goes on air. */
-  unixAt(seconds: number): number;
-  /** How much of the stream is due by now, in real time. */
-  realSeconds(): number;
+export interface MultiplexOptions {
+  surroundings: Surroundings;
+  encodes: EncodeQueue;
+  /** What an earlier run saved. */
+  state: State | undefined;
   /** The seconds that will be read, so that no frame is left half sent. */
   duration: number;
+  /** The Unix time at which a second of the stream goes on air. */
+  unixAt(seconds: number): number;
+  /** The second of the stream that a live packet belongs in, if it comes just now. */
+  arrival(): number;
+  noteEdit: Air["noteEdit"];
 }
 
-/** Makes the packets of a plan. Its clock is its own output, so it runs as fast as it is read. */
+/** Makes the packets of a plan. It loads what the plan names from when it is made, and has packets once it is started. */
 export class Multiplex {
   services: Service[] = [];
-  private readonly scheduler: Scheduler;
-  private readonly tables = new TableOutput([]);
-  private readonly studio: Studio;
-  private readonly guide: GuidePart;
-  private readonly slots: number;
-  private firmware: LoopedPackets | undefined;
-  private advancedTo = 0;
+  readonly versions: VersionKeeper;
+  private settings: MultiplexSettings;
+  private readonly air: Air;
+  private readonly facilities: Facilities;
+  private multiplexer: Multiplexer | undefined;
+  private readonly queuesByPid = new Map<number, PidQueue>();
+  private readonly ownQueues = new QueueGroup("the guide and the software update");
+  private readonly ownEvents = new Map<number, GuideEvent[]>();
+  private readonly guide: Supervised<GuideTrack>;
+  private firmware: Supervised<FirmwareTrack> | undefined;
+  private readonly conditions: Record<"guideRate" | "overload", Condition>;
+  /** The bit/s of the guide: the least that it can do with, and what it is given. */
+  private readonly guideRates = { least: 0, given: 0 };
+  private slots = 0;
+  private queuedUntil = 0;
   private isDescribed = false;
 
-  constructor(
-    private plan: Plan,
-    { unixAt, realSeconds, duration }: Timing,
-    private readonly warn: Warn,
-  ) {
-    this.scheduler = new Scheduler(plan.rate);
-    this.slots = Math.min(BATCH_PACKETS, Math.ceil(STRIDE / this.scheduler.slotTicks));
-    const clock: Clock = {
-      now: () => this.scheduler.time,
-      arrival: () => Math.max(this.scheduler.time, realSeconds() * PCR_HZ),
-      unixAt: (ticks) => unixAt(ticks / PCR_HZ),
+  constructor(plan: Plan, options: MultiplexOptions) {
+    const { surroundings, encodes, state, unixAt } = options;
+    const { host, conditions, warn, isRealTime } = surroundings;
+    this.settings = plan.settings;
+    this.versions = new VersionKeeper(state?.editions);
+    this.conditions = {
+      guideRate: conditions.open("guide", "its rate"),
+      overload: conditions.open("multiplex", "its rate"),
     };
-    this.studio = {
-      clock,
-      outlets: new Outlets(duration * PCR_HZ - STRIDE),
-      feedPids: new NumberPool("PIDs", FIRST_FEED_PID, NULL_PID - 1),
+    this.air = {
+      host,
+      conditions,
+      warn,
+      isRealTime,
+      get isOnAir() {
+        return surroundings.isOnAir;
+      },
+      versions: this.versions,
+      zone: new TimeZone(plan.settings.timezone),
+      end: options.duration * PCR_HZ - STRIDE,
+      now: () => this.time,
+      unixAt: (time) => unixAt(time / PCR_HZ),
       describeAgain: () => {
         this.isDescribed = false;
       },
-      announce: (service, turns) => this.guide.announce(service.plan, turns),
-      warn,
+      noteEdit: options.noteEdit,
     };
-    this.guide = new GuidePart(this.studio.outlets, clock, warn);
-    this.follow(plan);
-  }
-
-  get seconds(): number {
-    return this.scheduler.time / PCR_HZ;
-  }
-
-  /** Moves to a new plan between two packets. Follow with `connect`. */
-  follow(plan: Plan): void {
-    const { firmware } = plan;
-    if (!firmware || !this.firmware || firmware !== this.plan.firmware) {
-      this.firmware =
-        firmware &&
-        new LoopedPackets(
-          this.studio.outlets.open(FIRMWARE_PID),
-          firmware.cycle,
-          firmware.settings.rate,
-          this.scheduler.time,
-        );
-    }
-    this.plan = plan;
-    const isKept = (service: Service): boolean => plan.services.some(({ id }) => id === service.plan.id);
-    for (const service of this.services) if (!isKept(service)) service.close();
-    const kept = this.services.filter(isKept);
-    const bases = new Set(kept.map(({ basePid }) => basePid));
-    this.services = plan.services.map((servicePlan) => {
-      const service = kept.find((each) => each.plan.id === servicePlan.id);
-      service?.follow(servicePlan);
-      let base = FIRST_SERVICE_PID;
-      while (bases.has(base)) base += PIDS_PER_SERVICE;
-      if (!service) bases.add(base);
-      return service ?? new Service(servicePlan, base, this.studio);
+    this.facilities = {
+      encodes,
+      feeds: new Feeds(surroundings, () => Math.max(this.time, options.arrival() * PCR_HZ)),
+      queueOf: (pid) => this.queueOf(pid),
+      hasRoomFor: (changed) => this.hasRoomFor(changed),
+      announce: (id, events) => {
+        this.ownEvents.set(id, events);
+        this.guide.attempt((guide) => guide.announce(id));
+      },
+    };
+    this.services = plan.services.map((service) => {
+      const saved = state?.services.find(
+        ({ basePid, name, id }) => basePid === service.basePid && (id === service.id || name === service.settings.name),
+      );
+      return new Service(service, saved, this.facilities, this.air);
     });
-    this.guide.follow(plan.guide, plan.services);
-    this.isDescribed = false;
-    this.advancedTo = 0;
+    this.guideRates.least = this.leastGuideRateOf(plan);
+    const makeGuide = (): GuideTrack =>
+      new GuideTrack(this.plan, this.ownEvents, () => this.guideRates.given, this.claim, this.air);
+    this.guide = new Supervised("the guide", makeGuide, this.air);
+    this.followFirmware();
   }
 
-  /** Opens the live feeds that are not open yet. One that fails does not keep the others shut. */
-  async connect(): Promise<void> {
-    const failures: unknown[] = [];
-    for (const service of this.services) await service.connect().catch((error) => failures.push(error));
-    if (failures.length > 0) throw failures[0];
+  get plan(): Plan {
+    return { settings: this.settings, services: this.services.map(({ plan }) => plan) };
   }
 
-  /** Picks up the files that have changed. Call it about twice a second. */
-  poll(): void {
-    for (const service of this.services) service.poll();
+  /** How much has been made. */
+  get seconds(): number {
+    return this.time / PCR_HZ;
   }
 
-  /** The next packets, at most `limit` of them, lent until the next call. */
-  read(limit: number): Uint8Array {
-    const { scheduler } = this;
-    const slots = Math.min(limit, this.slots);
-    const end = scheduler.time + slots * scheduler.slotTicks;
-    if (end > this.advancedTo) {
-      const outletCount = this.studio.outlets.lanes[0].queues.length;
-      this.advancedTo = end + STRIDE;
-      for (const service of this.services) service.advance(this.advancedTo);
-      this.guide.advance(this.advancedTo);
-      this.firmware?.advance(this.advancedTo);
-      this.isDescribed &&= outletCount === this.studio.outlets.lanes[0].queues.length;
+  /** Whether there has been a first answer about every list, clip, guide, page and application. */
+  get isTried(): boolean {
+    return this.services.every(({ isTried }) => isTried) && this.ownTracks.every(({ part }) => part?.isTried ?? true);
+  }
+
+  /** Why a guide, page, application or firmware image cannot be loaded, if one cannot. */
+  get failure(): unknown {
+    return [...this.ownTracks.map(({ part }) => part), ...this.services].map((each) => each?.failure).find(Boolean);
+  }
+
+  /** The bit/s that the guide's file needs; undefined until it has been loaded. */
+  get loadedGuideRate(): number | undefined {
+    return this.guide.part?.neededRate;
+  }
+
+  /** The bit/s that a plan must leave for the guide: what it needs, or what it has to make do with. */
+  guideRateFor(plan: Plan): number {
+    const kept =
+      plan.settings.guide === undefined ? 0 : this.multiplexer ? this.guideRates.given : (this.loadedGuideRate ?? 0);
+    return Math.max(this.leastGuideRateOf(plan), kept);
+  }
+
+  leastGuideRateOf(plan: Plan): number {
+    return leastGuideRate(plan, this.air.unixAt(this.time));
+  }
+
+  start(rate: number): void {
+    this.multiplexer = new Multiplexer(rate, this.versions, this.air.conditions.open("tables", "the tables"));
+    this.slots = Math.min(BATCH_PACKETS, Math.ceil(STRIDE / this.multiplexer.slotTicks));
+    for (const service of this.services) service.rundown.rebuild();
+    this.shareOutGuideRate();
+  }
+
+  /** Moves to a new plan between two packets. */
+  follow(plan: Plan): void {
+    const isKept = (service: Service, { id, basePid }: ServicePlan): boolean =>
+      service.plan.id === id && service.plan.basePid === basePid;
+    const earlier = this.services;
+    for (const service of earlier) {
+      if (plan.services.some((each) => isKept(service, each))) continue;
+      service.close();
+      this.ownEvents.delete(service.plan.id);
     }
+    this.settings = plan.settings;
+    this.services = plan.services.map((each) => {
+      const service = earlier.find((candidate) => isKept(candidate, each));
+      service?.follow(each);
+      return service ?? new Service(each, undefined, this.facilities, this.air);
+    });
+    this.guideRates.least = this.leastGuideRateOf(plan);
+    this.guide.attempt((guide) => guide.follow(plan));
+    this.followFirmware();
+    this.shareOutGuideRate();
+    this.isDescribed = false;
+    this.queuedUntil = 0;
+  }
+
+  /** Has the tracks queue what the next batch needs. Returns false if one has to wait for the disk first. */
+  advance(): boolean {
+    const { time, slotTicks } = this.started;
+    const end = time + this.slots * slotTicks;
+    if (end <= this.queuedUntil) return true;
+    const until = end + STRIDE;
+    let isDone = true;
+    this.facilities.feeds.poll();
+    for (const service of this.services) if (!service.advance(until)) isDone = false;
+    for (const track of this.ownTracks) track.attempt((part) => part.advance(until));
+    if (isDone) this.queuedUntil = until;
+    return isDone;
+  }
+
+  /** Tells the tracks that are waiting to go on without. */
+  giveUp(): void {
+    for (const service of this.services) service.giveUp();
+  }
+
+  /** The next packets, at most `limit` of them, lent until the next call. `advance` must have returned true. */
+  read(limit: number): Uint8Array {
     if (!this.isDescribed) this.describe();
-    this.tables.queueRounds(scheduler.time, end);
-    const batch = scheduler.fill(slots);
+    const batch = this.started.read(Math.min(limit, this.slots));
     for (const { scrambler } of this.services) scrambler?.push(batch, IN_PLACE);
     return batch;
   }
 
+  /** Picks up the files that have changed, and retries what has failed. Call it about twice a second. */
+  tend(): void {
+    for (const service of this.services) service.tend();
+    for (const track of this.ownTracks) {
+      track.tend();
+      track.attempt((part) => part.tend());
+    }
+    if (!this.multiplexer) return;
+    if (this.guideRates.given !== Math.max(this.guideRates.least, this.loadedGuideRate ?? 0)) this.shareOutGuideRate();
+    if (this.multiplexer.shed([this.ownQueues, ...this.services.map(({ queues }) => queues)]) > 0)
+      this.conditions.overload.incident("the services need more than the multiplex's rate, so packets are dropped");
+  }
+
+  reload(): void {
+    for (const service of this.services) service.reload();
+    for (const track of this.ownTracks) track.attempt((part) => part.reload());
+  }
+
+  /** Says that the wall clock has been set forward by so many seconds, or back. */
+  moveClock(seconds: number): void {
+    for (const service of this.services) service.moveClock(seconds);
+    this.guide.attempt((guide) => guide.moveClock());
+  }
+
+  save(): State {
+    return {
+      services: this.services.map((service) => service.save()),
+      editions: this.versions.entries(),
+      guideRate: this.loadedGuideRate,
+    };
+  }
+
+  close(): void {
+    for (const part of [...this.services, ...this.ownTracks, this.facilities.feeds]) part.close();
+  }
+
+  private get time(): number {
+    return this.multiplexer?.time ?? 0;
+  }
+
+  private get started(): Multiplexer {
+    if (!this.multiplexer) throw new Error("the multiplex has not been started");
+    return this.multiplexer;
+  }
+
+  private get ownTracks(): Supervised<Track<never>>[] {
+    return this.firmware ? [this.guide, this.firmware] : [this.guide];
+  }
+
+  private queueOf(pid: number): PidQueue {
+    const queue = this.queuesByPid.get(pid) ?? new PidQueue(pid);
+    this.queuesByPid.set(pid, queue);
+    return queue;
+  }
+
+  private readonly claim = (pid: number): PidQueue => {
+    const queue = this.queueOf(pid);
+    queue.clear();
+    if (!this.ownQueues.ownQueues.includes(queue)) this.ownQueues.ownQueues.push(queue);
+    return queue;
+  };
+
+  private hasRoomFor(changed: ServicePlan): boolean {
+    const plan = {
+      settings: this.settings,
+      services: this.plan.services.map((each) => (each.id === changed.id ? changed : each)),
+    };
+    const rate = this.multiplexer?.rate ?? plan.settings.rate ?? Number.POSITIVE_INFINITY;
+    return totalOf(budgetOf(plan, this.guideRateFor(plan))) <= rate;
+  }
+
+  private followFirmware(): void {
+    const { firmware } = this.settings;
+    if (firmware && this.firmware) {
+      this.firmware.attempt((track) => track.follow(firmware));
+      return;
+    }
+    const make = (): FirmwareTrack =>
+      new FirmwareTrack(this.settings.firmware as FirmwareSettings, this.claim, this.air);
+    this.firmware?.close();
+    this.firmware = firmware && new Supervised("the software update", make, this.air);
+  }
+
+  /** A guide that has outgrown the multiplex repeats less often. It never takes from a service. */
+  private shareOutGuideRate(): void {
+    const { least } = this.guideRates;
+    const needed = Math.max(least, this.loadedGuideRate ?? 0);
+    const left = Math.floor(this.started.rate - totalOf(budgetOf(this.plan, 0)));
+    this.guideRates.given = Math.max(least, Math.min(needed, left));
+    if (this.guideRates.given === needed) this.conditions.guideRate.recover();
+    else
+      this.conditions.guideRate.fail(
+        `the guide needs ${needed} bit/s but only ${left} are left, so it repeats less often than it should`,
+      );
+  }
+
   private describe(): void {
-    const { settings, firmware } = this.plan;
+    const multiplexer = this.started;
+    try {
+      multiplexer.announce(this.tables());
+    } catch (error) {
+      multiplexer.keepTables(error);
+    }
+    multiplexer.carry([this.ownQueues, ...this.services.flatMap(({ groups }) => groups)]);
+    this.isDescribed = true;
+  }
+
+  private tables(): RepeatedTable[] {
+    const { settings } = this;
     const ids = { transportStreamId: settings.transport_stream_id, originalNetworkId: settings.network_id };
     const services = this.services.map((service) => service.describe(settings));
-    const update = firmware && describeFirmware(firmware, services);
-    this.isDescribed = true;
-    try {
-      const tables = multiplexTables({
-        ...ids,
-        networkId: settings.network_id,
-        networkName: settings.name,
-        transportDescriptors: deliveryDescriptors(settings.modulation),
-        networkDescriptors: update && [updateLinkage(firmware.settings.oui, { ...ids, serviceId: update.id })],
-        services: update ? [...services, update] : services,
-      });
-      if (this.services.some(({ scrambler }) => scrambler))
-        tables.push({ pid: CAT_PID, table: EMPTY_CAT, intervalSeconds: 0.4 });
-      this.tables.repeat(tables, this.scheduler.time);
-    } catch (error) {
-      if (!(error instanceof UserError)) throw error;
-      this.warn(`cannot rebuild the tables, so the old ones stay: ${error.message}`);
-    }
-    this.scheduler.serve([this.tables, this.studio.outlets, ...this.services.flatMap(({ feed }) => feed?.input ?? [])]);
+    const firmware = this.firmware?.part;
+    const update = firmware?.update && { oui: firmware.update.oui, service: firmware.describe(services) };
+    const tables = multiplexTables({
+      ...ids,
+      networkId: settings.network_id,
+      networkName: settings.name,
+      transportDescriptors: deliveryDescriptors(settings.modulation),
+      networkDescriptors: update && [updateLinkage(update.oui, { ...ids, serviceId: update.service.id })],
+      services: update ? [...services, update.service] : services,
+    });
+    if (this.services.some(({ scrambler }) => scrambler))
+      tables.push({ pid: CAT_PID, table: EMPTY_CAT, intervalSeconds: 0.4 });
+    return [...tables, ...this.services.flatMap((service) => service.tables())];
   }
 }

@@ -1,243 +1,263 @@
-import { setImmediate, setTimeout } from "node:timers/promises";
-import { watchGuide } from "../content/epg/load.js";
-import { UserError, type Warn } from "../core/errors.js";
-import { PACKET_BITS, PACKET_SIZE } from "../core/packet.js";
-import { ChangeWatcher } from "../io/change-watcher.js";
-import type { MetricFamily, Monitored } from "../io/net/metrics-server.js";
-import { Progress } from "../io/progress.js";
-import { now } from "../io/timer.js";
-import { MissingEncoder } from "./library/encoder.js";
-import { ClipLibrary, defaultCacheFolder } from "./library/library.js";
+import { Conditions } from "../core/condition.js";
+import { UsageError, type Warn } from "../core/errors.js";
+import type { Host, Surroundings } from "./background/host.js";
+import { Resource } from "./background/resource.js";
+import { defaultCacheFolder } from "./library/cache.js";
+import type { Clip } from "./library/clip.js";
+import { EncodeQueue } from "./library/encode-queue.js";
+import type { LoadedSettings, SettingsSource } from "./loaders/settings.js";
 import { Multiplex } from "./multiplex.js";
-import { LEAD_SECONDS, openOutputs } from "./output/outputs.js";
-import { checkFit, checkOutputFiles, makePlan, type Plan } from "./plan.js";
-import { isSame, type Planning } from "./service-plan.js";
+import { CHANGE_IGNORED, isSame } from "./services/track.js";
+import { type BudgetLine, budgetOf, checkFit, rateFor, statedRate, totalOf } from "./settings/budget.js";
 import type { MultiplexSettings } from "./settings/multiplex-file.js";
+import { identityOf, makePlan, type Plan, type Planning } from "./settings/plan.js";
+import type { State } from "./state-file.js";
+import { StateKeeper } from "./state-keeper.js";
 
-const POLL_MS = 500;
-/** At full speed, the event loop gets a turn this often. */
-const BUSY_MS = 50;
-/** In real time, several batches are made at each wake. */
-const WAKE_MS = 20;
-const RESTART_SETTINGS = ["rate", "modulation", "to", "cache", "timezone"] as const;
+const TEND_SECONDS = 0.5;
+/** In real time, what is not loaded this long after the start comes on air later. */
+const START_PATIENCE_SECONDS = 1;
+/** When the stream's time moves against the wall clock's by more than this at once, schedules are entered afresh. */
+const CLOCK_STEP_SECONDS = 3;
+/** Bit/s for each service, kept free for a guide that is not loaded yet when the rate has to be chosen. */
+const GUIDE_ALLOWANCE = 40_000;
+const RESTART_SETTINGS = ["rate", "modulation", "to", "cache", "timezone", "state"] as const;
 
 export interface StationOptions {
-  /** Reads the settings: at the start, and again whenever one of `watched` changes. */
-  load(): MultiplexSettings;
-  watched: string[];
-  /** Seconds of stream after which to stop. */
+  source: SettingsSource;
+  /** What `source` held at the start, after `adjust`. */
+  loaded: LoadedSettings;
+  /** How its file looked just before that. */
+  loadedAs?: string;
+  /** Puts what was given apart from the file, such as an output, into its settings. */
+  adjust(settings: MultiplexSettings): MultiplexSettings;
+  host: Host;
+  isRealTime: boolean;
+  /** Without one, nothing is remembered. */
+  statePath: string | undefined;
+  /** Seconds of stream after which it will stop. */
   duration?: number;
   /** The Unix time at the start, in place of the system's. */
   startTime?: number;
   warn: Warn;
 }
 
-/** Keeps a multiplex on air, and in step with its files. */
-export class Station implements Monitored {
-  private multiplex: Multiplex | undefined;
-  private readonly settingsWatcher: ChangeWatcher;
-  private listWatcher: ChangeWatcher;
-  private guideWatcher: { changed(): boolean } | undefined;
-  private isReloading = false;
-  private isStopping = false;
-  /** Why the latest edit of the multiplex file, and of a file that it names, was refused. */
-  private readonly refusals: { settings?: string; list?: string } = {};
-  private readonly counts = { packets: 0, reloads: 0, refusedReloads: 0 };
+/** Keeps a multiplex in step with its files and with the clock, and remembers it across restarts. */
+export class Station implements Surroundings {
+  readonly host: Host;
+  readonly warn: Warn;
+  readonly isRealTime: boolean;
+  readonly conditions: Conditions;
+  readonly encodes: EncodeQueue;
+  readonly counts = { reloads: 0, refusedReloads: 0 };
+  isOnAir = false;
+  multiplex!: Multiplex;
+  rate = 0;
+  /** In real time: how many seconds of the stream have gone on air, and how far ahead of that it is made. */
+  pace = { played: (): number => 0, lead: 0 };
+  private readonly keeper: StateKeeper | undefined;
+  private readonly openedAt: number;
+  private readonly firstTime: number;
+  private state: State | undefined;
+  private settingsFile: Resource<Plan> | undefined;
+  private keyFiles: { paths: string[]; resource: Resource<void> } | undefined;
+  private nextTend = 0;
+  private unixAtZero: number | undefined;
 
-  private constructor(
-    public plan: Plan,
-    private readonly planning: Planning,
-    private readonly options: StationOptions,
-    watcher: ChangeWatcher,
-  ) {
-    this.settingsWatcher = watcher;
-    this.listWatcher = watchLists(plan);
-    this.guideWatcher = watchGuideOf(plan);
+  private constructor(private readonly options: StationOptions) {
+    const { host, warn, loaded, statePath } = options;
+    const { cache } = loaded.settings;
+    this.host = host;
+    this.warn = warn;
+    this.isRealTime = options.isRealTime;
+    this.conditions = new Conditions(warn, host.clock);
+    this.encodes = new EncodeQueue(cache?.folder ?? defaultCacheFolder(), cache?.limit, this);
+    this.keeper = statePath === undefined ? undefined : new StateKeeper(statePath, this);
+    this.openedAt = host.clock.monotonic();
+    this.firstTime = options.startTime ?? host.clock.unix();
   }
 
-  static async plan(options: StationOptions): Promise<Station> {
-    const watcher = new ChangeWatcher(options.watched);
-    const settings = options.load();
-    // Schedules, the teletext clock and the time tables all go by the process's zone.
-    if (settings.timezone) process.env.TZ = settings.timezone;
-    const unixNow = (): number => options.startTime ?? Date.now() / 1000;
-    const planning = {
-      now: unixNow,
-      library: new ClipLibrary(settings.cache ?? defaultCacheFolder(), options.warn),
-      warn: options.warn,
-    };
-    const plan = await makePlan(settings, undefined, planning);
-    checkOutputFiles(plan, options.watched);
-    return new Station(plan, planning, options, watcher);
+  /** Plans the multiplex, and loads what it names for as long as can be waited. Then it has a rate. */
+  static async open(options: StationOptions): Promise<Station> {
+    const station = new Station(options);
+    await station.begin();
+    return station;
   }
 
-  /** Surveys and encodes every clip. @param strict whether a clip that cannot be played is an error, not filler */
-  async prepareClips(strict: boolean): Promise<void> {
-    for (const playable of this.plan.services.flatMap(({ playables }) => [...playables.values()])) {
-      playable.current();
-      await playable.prepared;
-      if (playable.failure && (strict || playable.failure instanceof MissingEncoder)) throw playable.failure;
-      playable.complain();
-    }
+  get budget(): BudgetLine[] {
+    const { plan } = this.multiplex;
+    return budgetOf(plan, this.multiplex.guideRateFor(plan));
   }
 
-  stop(): void {
-    this.isStopping = true;
+  get clips(): Clip[] {
+    return this.multiplex.services.flatMap(({ rundown }) => [...rundown.clips.all]);
   }
 
-  /** @param onAir called once the outputs are open, from when `stop` is heeded */
-  async broadcast(onAir: () => void): Promise<void> {
-    const { duration, startTime, warn } = this.options;
-    const { settings, rate } = this.plan;
-    const kinds = settings.to.map(({ kind }) => kind);
-    const isLive =
-      kinds.some((kind) => ["udp", "rtp", "tcp"].includes(kind)) || settings.services.some(({ feed }) => feed);
-    // A radio takes samples by its own clock, and a second clock would sooner or later starve it.
-    const hasRadio = kinds.includes("hackrf") || kinds.includes("dektec");
-    const isPaced = isLive || (duration === undefined && !hasRadio);
-    const output = await openOutputs(settings.to, {
-      rate,
-      radio: settings.modulation,
-      isBounded: duration !== undefined,
-      warn,
+  /** Throws if it does not fit. In real time, a guide that is too large does not keep the services off air. */
+  checkFit(): void {
+    const { plan } = this.multiplex;
+    const least = budgetOf(plan, this.multiplex.leastGuideRateOf(plan));
+    if (!this.isRealTime || totalOf(least) > this.rate) checkFit(this.budget, this.rate);
+  }
+
+  /** Waits until every clip has been made ready, or has failed. */
+  async prepareClips(): Promise<void> {
+    const isIdle = (): boolean =>
+      this.encodes.isIdle && this.multiplex.services.every(({ rundown }) => rundown.clips.isIdle);
+    this.encodes.release();
+    while (!isIdle() && !this.encodes.missingEncoder) await this.host.pause(1);
+  }
+
+  /** Follow with the multiplex's `advance` and `read`, and with `tend`. */
+  start(): void {
+    this.multiplex.start(this.rate);
+    this.isOnAir = true;
+    this.encodes.release();
+  }
+
+  /** Looks after everything but the packets. Call it between batches. */
+  tend(): void {
+    const now = this.host.clock.monotonic();
+    const { multiplex } = this;
+    this.keeper?.keep(multiplex.versions.revision, () => multiplex.save());
+    if (now < this.nextTend) return;
+    this.nextTend = now + TEND_SECONDS;
+    this.followClock();
+    this.settingsFile?.tend();
+    this.keyFiles?.resource.tend();
+    multiplex.tend();
+    this.encodes.tend();
+  }
+
+  /** Loads everything again, and retries what has failed. */
+  reload(): void {
+    if (this.settingsFile) this.settingsFile.reload();
+    else this.noteEdit("accepted");
+    this.multiplex.reload();
+  }
+
+  async close(): Promise<void> {
+    const state = this.isOnAir ? this.multiplex.save() : undefined;
+    this.isOnAir = false;
+    this.settingsFile?.close();
+    this.keyFiles?.resource.close();
+    this.multiplex.close();
+    if (state) await this.keeper?.close(state);
+  }
+
+  private async begin(): Promise<void> {
+    const { loaded, duration = Number.POSITIVE_INFINITY } = this.options;
+    this.watchSettings();
+    this.state = await this.keeper?.load();
+    this.multiplex = new Multiplex(await this.firstPlan(loaded), {
+      surroundings: this,
+      encodes: this.encodes,
+      state: this.state,
+      duration,
+      unixAt: (seconds) => this.unixAt(seconds),
+      arrival: () => this.pace.played() + this.pace.lead,
+      noteEdit: (outcome) => this.noteEdit(outcome),
     });
+    this.watchKeys(loaded.settings);
+    const planned = this.host.clock.monotonic();
+    const deadline = this.isRealTime
+      ? Math.max(this.openedAt + START_PATIENCE_SECONDS, planned + 0.3)
+      : Number.POSITIVE_INFINITY;
+    while (!this.multiplex.isTried && this.host.clock.monotonic() < deadline) await this.host.pause(2);
+    const { plan, loadedGuideRate } = this.multiplex;
+    const isGuideAwaited = plan.settings.guide !== undefined && loadedGuideRate === undefined;
+    const allowance = isGuideAwaited ? (this.state?.guideRate ?? GUIDE_ALLOWANCE * plan.services.length) : 0;
+    this.rate = rateFor(plan, Math.max(allowance, this.multiplex.guideRateFor(plan)));
+  }
 
-    let began = now();
-    const firstTime = startTime ?? Date.now() / 1000;
-    // On air, the system's clock is followed even when it is set.
-    const followsSystem = startTime === undefined && isPaced;
-    const unixAt = (seconds: number): number =>
-      seconds + (followsSystem ? (Date.now() - (now() - began)) / 1000 : firstTime);
-    const realSeconds = (): number => LEAD_SECONDS + (now() - began) / 1000;
-    const multiplex = new Multiplex(
-      this.plan,
-      { unixAt, realSeconds, duration: duration ?? Number.POSITIVE_INFINITY },
-      warn,
+  /** The formats of the last run are kept, unless the rate has been lowered and they no longer fit. */
+  private async firstPlan(loaded: LoadedSettings): Promise<Plan> {
+    const earlier = this.state?.services ?? [];
+    const plan = await makePlan(loaded, this.planning(earlier, "keep if related"));
+    const fits = totalOf(budgetOf(plan, 0)) <= (statedRate(loaded.settings) ?? Number.POSITIVE_INFINITY);
+    return fits || earlier.length === 0 ? plan : makePlan(loaded, this.planning(earlier, "choose afresh"));
+  }
+
+  private planning(earlier: Planning["earlier"], formats: Planning["formats"]): Planning {
+    return { earlier, formats, cacheFolder: this.encodes.folder, surroundings: this };
+  }
+
+  private unixAt(seconds: number): number {
+    const followsSystem = this.isRealTime && this.options.startTime === undefined;
+    return seconds + (followsSystem ? this.host.clock.unix() - this.pace.played() : this.firstTime);
+  }
+
+  private followClock(): void {
+    const earlier = this.unixAtZero;
+    this.unixAtZero = this.unixAt(0);
+    const step = this.unixAtZero - (earlier ?? this.unixAtZero);
+    if (Math.abs(step) <= CLOCK_STEP_SECONDS) return;
+    this.warn(
+      `the time has moved ${step > 0 ? "forward" : "back"} by ${Math.round(Math.abs(step))} s; schedules follow it`,
     );
-    this.multiplex = multiplex;
-    this.planning.now = () => unixAt(multiplex.seconds);
-    await multiplex.connect();
-    onAir();
-    warn(
-      `on air at ${Math.round(rate)} bit/s: ${settings.services.length} service${settings.services.length > 1 ? "s" : ""}`,
-    );
-    const polling = setInterval(() => this.poll(multiplex), POLL_MS);
-    const progress = new Progress("broadcasting");
-    const total = Math.round(((duration ?? Number.POSITIVE_INFINITY) * rate) / PACKET_BITS);
-
-    for (let yielded = now(), isStarted = false; this.counts.packets < total && !this.isStopping; ) {
-      const batch = multiplex.read(total - this.counts.packets);
-      this.counts.packets += batch.length / PACKET_SIZE;
-      output.write(batch);
-      const busy = output.busy();
-      if (busy) await busy;
-      if (!isStarted && multiplex.seconds >= LEAD_SECONDS) {
-        [isStarted, began] = [true, now()];
-        output.start();
-      }
-      const ahead = isPaced && isStarted ? 1000 * (multiplex.seconds - LEAD_SECONDS) - (now() - began) : 0;
-      if (ahead <= 0 && !isLive && now() - yielded < BUSY_MS) continue;
-      await (ahead > 0 ? setTimeout(ahead + WAKE_MS) : setImmediate());
-      yielded = now();
-      if (duration) progress.update(multiplex.seconds / duration);
-    }
-    clearInterval(polling);
-    progress.finish();
-    await output.close(!this.isStopping);
+    this.multiplex.moveClock(step);
   }
 
-  problems(): string[] {
-    const filling = this.multiplex?.services.filter(({ isFilling }) => isFilling) ?? [];
-    const states = filling.map(({ plan }) => `${plan.settings.name} is playing filler`);
-    return [
-      ...(this.multiplex ? [] : ["not on air yet"]),
-      ...states,
-      ...Object.values(this.refusals).flatMap((why) => (why ? `an edit was refused: ${why}` : [])),
-    ];
-  }
-
-  metrics(): MetricFamily[] {
-    const { counts } = this;
-    const single = (name: string, help: string, value: number): MetricFamily => ({
-      name: `tscast_${name}`,
-      help,
-      samples: [{ value }],
-    });
-    const fillers = (this.multiplex?.services ?? []).map(({ plan, isFilling }) => ({
-      labels: { id: plan.id, name: plan.settings.name },
-      value: Number(isFilling),
-    }));
-    return [
-      single("healthy", "1 while nothing is wrong", Number(this.problems().length === 0)),
-      single("rate_bits_per_second", "The multiplex's rate", this.plan.rate),
-      single("packets_total", "Packets sent", counts.packets),
-      single("reloads_total", "Edits put on air", counts.reloads),
-      single("refused_reloads_total", "Edits that were reported and ignored", counts.refusedReloads),
-      single("resident_memory_bytes", "The memory in use", process.memoryUsage.rss()),
-      { name: "tscast_service_filler", help: "1 while filler stands in for a clip or feed", samples: fillers },
-    ];
-  }
-
-  private poll(multiplex: Multiplex): void {
-    multiplex.poll();
-    if (this.isReloading) return;
-    const [edited, listed] = [this.settingsWatcher.changed(), this.listWatcher.changed()];
-    const isGuideStale = this.guideWatcher?.changed() ?? false;
-    if (!edited && !listed && !isGuideStale) return;
-    this.isReloading = true;
-    // A list that changes while the file is bad is still followed, with the last good settings.
-    this.reload(multiplex, edited, isGuideStale).finally(() => {
-      this.isReloading = false;
-    });
-  }
-
-  private async reload(multiplex: Multiplex, edited: boolean, isGuideStale: boolean): Promise<void> {
-    const { warn, load } = this.options;
-    try {
-      const plan = await makePlan(
-        edited ? this.withFixedSettings(load()) : this.plan.settings,
-        this.plan,
-        this.planning,
-        isGuideStale,
-      );
-      checkFit(plan);
-      for (const { playables } of plan.services) for (const playable of playables.values()) playable.current();
-      // Small clips are ready after a turn of the event loop.
-      await setImmediate();
-      if (!isSame(listsOf(plan), listsOf(this.plan))) this.listWatcher = watchLists(plan);
-      if (plan.settings.guide !== this.plan.settings.guide) this.guideWatcher = watchGuideOf(plan);
-      const isNews = edited || !isGuideStale || plan.guide.events !== this.plan.guide.events;
-      this.plan = plan;
-      multiplex.follow(plan);
-      this.counts.reloads++;
-      this.refusals.list = undefined;
-      if (edited) this.refusals.settings = undefined;
-      if (isNews) warn("the change is on air");
-    } catch (error) {
-      if (!(error instanceof UserError)) throw error;
+  private noteEdit(outcome: "accepted" | "refused"): void {
+    if (outcome === "refused") {
       this.counts.refusedReloads++;
-      this.refusals[edited ? "settings" : "list"] = error.message;
-      warn(`${error.message}; the change is ignored`);
+      return;
     }
-    await multiplex.connect().catch((error) => warn(`${error.message}; filler takes its place`));
+    this.counts.reloads++;
+    this.conditions.say("edit", "the change is on air");
   }
 
-  private withFixedSettings(edited: MultiplexSettings): MultiplexSettings {
-    const { settings } = this.plan;
-    const differing = RESTART_SETTINGS.filter((name) => !isSame(edited[name], settings[name]));
-    if (differing.length > 0) this.options.warn(`a change of ${differing.join(", ")} takes effect at the next start`);
-    return { ...edited, ...Object.fromEntries(RESTART_SETTINGS.map((name) => [name, settings[name]])) };
+  private watchSettings(): void {
+    const { source } = this.options;
+    if (!("file" in source)) return;
+    this.settingsFile = new Resource(
+      {
+        kind: "settings",
+        name: source.file,
+        paths: [source.file],
+        preloaded: this.options.loadedAs ?? true,
+        load: (warn) => this.loadEdit(warn),
+        use: (plan) => {
+          checkFit(budgetOf(plan, this.multiplex.guideRateFor(plan)), this.rate);
+          this.multiplex.follow(plan);
+          this.watchKeys(plan.settings);
+          this.noteEdit("accepted");
+        },
+        consequence: () => CHANGE_IGNORED,
+        onFailure: () => this.noteEdit("refused"),
+      },
+      this,
+    );
   }
-}
 
-function listsOf({ services, firmware }: Plan): string[] {
-  return [...services.flatMap(({ lists }) => lists), ...(firmware ? [firmware.settings.image] : [])];
-}
+  /** Keys are read with the settings, so a new key is loaded as an edit is. */
+  private watchKeys({ services }: MultiplexSettings): void {
+    const paths = services.flatMap(({ biss }) => [biss?.file, biss?.id_file]).filter((path) => path !== undefined);
+    if (isSame(paths, this.keyFiles?.paths ?? [])) return;
+    this.keyFiles?.resource.close();
+    const load = async (): Promise<void> => this.settingsFile?.reload();
+    const options = {
+      kind: "settings",
+      name: paths.join(", "),
+      paths,
+      preloaded: true as const,
+      load,
+      use() {},
+      consequence: () => CHANGE_IGNORED,
+    };
+    this.keyFiles = { paths, resource: new Resource(options, this) };
+  }
 
-function watchLists(plan: Plan): ChangeWatcher {
-  return new ChangeWatcher(listsOf(plan));
-}
-
-function watchGuideOf({ settings }: Plan): { changed(): boolean } | undefined {
-  return settings.guide === undefined ? undefined : watchGuide(settings.guide);
+  private async loadEdit(warn: Warn): Promise<Plan> {
+    const { source, adjust } = this.options;
+    const loaded = await this.host.run("loadSettings", source, warn);
+    const edited = adjust(loaded.settings);
+    const onAir = this.multiplex.plan;
+    const differing = RESTART_SETTINGS.filter((name) => !isSame(edited[name], onAir.settings[name]));
+    if (differing.length > 0) warn(`a change of ${differing.join(", ")} takes effect at the next start`);
+    if (!this.isRealTime && edited.services.some(({ feed }) => feed))
+      throw new UsageError("a stream that is made at full speed cannot take a feed");
+    const settings = { ...edited, ...Object.fromEntries(RESTART_SETTINGS.map((name) => [name, onAir.settings[name]])) };
+    return makePlan({ ...loaded, settings }, this.planning(onAir.services.map(identityOf), "keep"));
+  }
 }

@@ -1,8 +1,8 @@
 import { mkdirSync, readdirSync, readlinkSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Pacer } from "../../src/core/pacer.js";
-import { ChangeWatcher } from "../../src/io/change-watcher.js";
 import { replaceFile } from "../../src/io/output.js";
+import { FileWatch } from "../../src/io/watch.js";
 import { readScratch, scratch, writeScratch } from "../support/shell.js";
 import { runStage } from "../support/streams.js";
 
@@ -22,10 +22,10 @@ test("replaceFile follows links, keeps the mode, and leaves the old file after a
 });
 
 test("a change is reported once, after it has settled", () => {
-  const watcher = new ChangeWatcher([scratch()]);
-  expect(watcher.changed()).toBe(false);
+  const watcher = new FileWatch([scratch()], { consequence: "", warn() {} });
+  expect(watcher.isDue()).toBe(false);
   writeScratch("new", "x");
-  expect([watcher.changed(), watcher.changed(), watcher.changed()]).toEqual([false, true, false]);
+  expect([watcher.isDue(), watcher.isDue(), watcher.isDue()]).toEqual([false, true, false]);
 });
 
 test("blocks are whole and due at absolute times, however the input is cut", () => {

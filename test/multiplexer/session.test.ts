@@ -4,7 +4,7 @@ import { packetizeSections } from "../../src/core/section-packetizer.js";
 import { RemuxSession } from "../../src/multiplexer/session.js";
 import { decodeSection, encodeTable } from "../../src/psi/index.js";
 import { StreamTables, serviceName } from "../../src/psi/live/stream-tables.js";
-import { simulateFeeds } from "../support/feeds.js";
+import { pushedSource, simulateFeeds } from "../support/feeds.js";
 import { fixture, readScratch, run, succeed } from "../support/shell.js";
 import { continuityErrors, makePacket, muxCommand, packetsOf, pcr, pid, writesOf } from "../support/streams.js";
 
@@ -21,18 +21,18 @@ test("feeds 30 ppm fast and slow, with 20 ms of jitter, are followed for hours w
 
 test("a dead feed becomes nulls, and rejoins with a flagged clock and unbroken counters", () => {
   const warnings = [];
+  const feed = pushedSource();
   const session = new RemuxSession({
     rate: 1504000,
     delaySeconds: 0.5,
-    inputs: [{ name: "feed" }],
+    inputs: [{ name: "feed", open: feed.open }],
     warn: (line) => warnings.push(line),
   });
   const output = [];
   for (let step = 0; step < 2000; step++) {
     const frame = (step % 1200) / 8;
     if (step % 8 === 0 && frame < 70) {
-      session.deliver(
-        0,
+      feed.deliver(
         Buffer.concat([
           fixture("pat.ts"),
           fixture("pmt.ts"),
@@ -109,7 +109,13 @@ test("a FIFO is played in real time, whole, and the multiplex stays on air after
 });
 
 test("a PID that leaves a feed's PMT and comes back keeps its counter unbroken", () => {
-  const session = new RemuxSession({ rate: 1504000, delaySeconds: 0.1, inputs: [{ name: "feed" }], warn: () => {} });
+  const feed = pushedSource();
+  const session = new RemuxSession({
+    rate: 1504000,
+    delaySeconds: 0.1,
+    inputs: [{ name: "feed", open: feed.open }],
+    warn: () => {},
+  });
   const pmt = (version_number, pids) =>
     packetizeSections(
       pid(fixture("pmt.ts")),
@@ -130,7 +136,7 @@ test("a PID that leaves a feed's PMT and comes back keeps its counter unbroken",
       makePacket({ pid: 2064, counter: frame, pcr: frame * 1_080_000 }),
       makePacket({ pid: 2068, counter: frame }),
     ];
-    session.deliver(0, Buffer.concat([fixture("pat.ts"), table, ...media]));
+    feed.deliver(Buffer.concat([fixture("pat.ts"), table, ...media]));
     for (let step = 0; step < 8; step++) output.push(Buffer.from(session.read()));
   }
   const stream = Buffer.concat(output);

@@ -2,6 +2,18 @@ import { RemuxSession } from "../../src/multiplexer/session.js";
 import { fixture } from "./shell.js";
 import { decodeTime, makePacket, PCR_RANGE, pcr, seeded } from "./streams.js";
 
+/** A live source that the test writes to, as a socket's sender would. */
+export function pushedSource() {
+  const source = {
+    deliver: (_) => {},
+    open(_, sink) {
+      source.deliver = (batch) => sink.write(batch);
+      return { canWait: false, open: async () => {}, poll() {}, close() {} };
+    },
+  };
+  return source;
+}
+
 const FRAME = 0.1;
 const LEAD = 0.3;
 
@@ -19,10 +31,11 @@ function receive(feed, packet, now) {
 export function simulateFeeds({ hours, ppms }) {
   const warnings = [];
   const random = seeded(6);
+  const sources = ppms.map(pushedSource);
   const session = new RemuxSession({
     rate: 1_504_000,
     delaySeconds: 0.5,
-    inputs: ppms.map((ppm) => ({ name: `${ppm}` })),
+    inputs: ppms.map((ppm, index) => ({ name: `${ppm}`, open: sources[index].open })),
     warn: (line) => warnings.push(line),
   });
   const feeds = ppms.map((ppm) => ({
@@ -37,7 +50,7 @@ export function simulateFeeds({ hours, ppms }) {
     most: 0,
   }));
   const videoPids = new Map(feeds.map((feed, index) => [2064 + index, feed]));
-  for (const index of feeds.keys()) session.deliver(index, Buffer.concat([fixture("pat.ts"), fixture("pmt.ts")]));
+  for (const index of feeds.keys()) sources[index].deliver(Buffer.concat([fixture("pat.ts"), fixture("pmt.ts")]));
 
   for (let now = 0; now < hours * 3600; now = session.seconds) {
     for (let index = 0; index < feeds.length; index++) {
@@ -45,7 +58,7 @@ export function simulateFeeds({ hours, ppms }) {
       if (feed.arrival > now) continue;
       const clock = feed.sent * FRAME * 27e6;
       const pts = Math.round(clock / 300 + LEAD * 90000) % 2 ** 33;
-      session.deliver(index, makePacket({ pid: 2064, counter: feed.sent, pcr: Math.round(clock) % PCR_RANGE, pts }));
+      sources[index].deliver(makePacket({ pid: 2064, counter: feed.sent, pcr: Math.round(clock) % PCR_RANGE, pts }));
       feed.arrival = ++feed.sent * feed.period + 0.02 * random();
     }
     const batch = session.read();

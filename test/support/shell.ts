@@ -34,8 +34,8 @@ export function scratch(name = "") {
   return join(folder, name);
 }
 
-/** Encoded clips are cached in the scratch folder too. */
-const environmentOfTest = () => ({ ...environment, XDG_CACHE_HOME: scratch() });
+/** Encoded clips and tscast's state are kept in the scratch folder too. */
+const environmentOfTest = () => ({ ...environment, XDG_CACHE_HOME: scratch(), XDG_STATE_HOME: scratch("state") });
 
 export const fixture = (name) => readFileSync(join(root, "fixtures", name));
 export const readScratch = (name) => readFileSync(scratch(name));

@@ -1,5 +1,5 @@
 import { createSocket } from "node:dgram";
-import { existsSync, rmSync, symlinkSync } from "node:fs";
+import { rmSync, symlinkSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { SectionAssembler } from "../../src/core/section-assembler.js";
@@ -129,13 +129,14 @@ test("on air, an edited page, application and guide go out with raised versions"
         .map((s) => s[5] & 0x3e),
     );
   await until(() => output().length > 2e6);
+  const moduleVersions = versions(262, 0x3c).size;
   succeed(
     "cd station; echo 11111111 > pages/100.txt; echo '<!-- -->' >> app/index.html; sed -i 's/Colour Bars/Edited/' guide.xml; echo goal scored > fire",
   );
   // A teletext 1 is 0x31 with its bits in reverse order.
   const shows = () => ["Edited", "scored", Buffer.alloc(8, 0x8c)].every((text) => output().includes(text));
   await until(
-    async () => (await setTimeout(500)) ?? (shows() && versions(262, 0x3c).size === 2 && versions(18, 0x4e).size >= 2),
+    async () => (await setTimeout(500)) ?? (shows() && versions(262, 0x3c).size > moduleVersions && versions(18, 0x4e).size >= 2),
   );
   expect(faultsOf(analyse(output()))).toEqual([]);
 });
@@ -200,10 +201,9 @@ test("an output that is also a clip is refused, and the clip is kept", () => {
 test("SIGTERM ends it while an output FIFO has no reader", async () => {
   succeed("mkfifo unread");
   const job = start("exec tscast video.ts --to first.ts --to unread");
-  await until(() => existsSync(scratch("first.ts")));
+  await until(() => job.stderr.includes("on air at"));
   job.child.kill("SIGTERM");
-  await job.exited;
-  expect(job.child.signalCode).toBe("SIGTERM");
+  expect(await job.exited).toBe(0);
 });
 
 test("a folder that was missing goes on air when it comes, and a feed that lacks the service says so", async () => {

@@ -107,13 +107,13 @@ export function eventMessage(key: number, { taps, ids, names }: EventParts): Uin
 }
 
 /** A stream event object for the events on one stream. Their ids count from 1. */
-export function eventParts(eventNames: readonly string[], associationTag: number): EventParts {
+export function eventParts(events: ReadonlyMap<string, number>, associationTag: number): EventParts {
   const taps = new Writer().uint(1, 1).uint(2, 0).uint(2, TAP_USE.event).uint(2, associationTag).uint(1, 0);
-  const ids = new Writer().uint(1, eventNames.length);
-  const names = new Writer().uint(2, eventNames.length);
-  eventNames.forEach((name, index) => {
-    ids.uint(2, index + 1);
+  const ids = new Writer().uint(1, events.size);
+  const names = new Writer().uint(2, events.size);
+  for (const [name, id] of events) {
+    ids.uint(2, id);
     names.sized(1, Buffer.from(`${name}\0`));
-  });
+  }
   return { taps: taps.written, ids: ids.written, names: names.written };
 }

@@ -25,20 +25,28 @@ export interface Layout {
   nextKey: number;
 }
 
+/** What a later build needs of a layout, as plain data. */
+export interface Places {
+  byPath: Map<string, { kind: Entry["kind"]; key: number; moduleId: number }>;
+  nextKey: number;
+}
+
+export function placesOf({ objects, nextKey }: Layout): Places {
+  const byPath = new Map(objects.map(({ path, entry, key, moduleId }) => [path, { kind: entry.kind, key, moduleId }]));
+  return { byPath, nextKey };
+}
+
 export interface LayoutRules {
   /** Whether each `*.solo` file gets a module of its own. */
   solos: boolean;
   sizeOf(object: PlacedObject): number;
 }
 
-export function layOut(root: Directory, rules: LayoutRules, earlier?: Layout): Layout {
-  const known = new Map(
-    earlier?.objects.map(({ path, entry, key, moduleId }) => [path, { kind: entry.kind, key, moduleId }]),
-  );
+export function layOut(root: Directory, rules: LayoutRules, earlier?: Places): Layout {
   const layout: Layout = { objects: [], nextKey: earlier?.nextKey ?? 0 };
 
   function visit(path: string, name: string, entry: Entry): PlacedObject {
-    const before = known.get(path);
+    const before = earlier?.byPath.get(path);
     const { key, moduleId } = before?.kind === entry.kind ? before : { key: layout.nextKey++, moduleId: 0 };
     const isSolo = rules.solos && entry.kind === "fil" && name.endsWith(".solo");
     const family = path === "" ? "srg" : isSolo ? "solo" : entry.kind;

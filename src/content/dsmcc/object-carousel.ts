@@ -1,5 +1,7 @@
 import { createHash } from "node:crypto";
+import { crc32 } from "../../core/crc.js";
 import { packetizeSections } from "../../core/section-packetizer.js";
+import { VersionKeeper } from "../../core/versions.js";
 import {
   directoryMessage,
   eventMessage,
@@ -21,7 +23,7 @@ import {
   transactionId,
   withHead,
 } from "./download.js";
-import { type Layout, layOut, type PlacedObject } from "./layout.js";
+import { layOut, type PlacedObject, type Places, placesOf } from "./layout.js";
 import { type Directory, shown } from "./tree.js";
 import { Writer } from "./wire.js";
 
@@ -47,12 +49,18 @@ interface Module extends ModuleEntry {
   blocks: number;
 }
 
-interface Listing {
-  /** How often it has changed. */
-  revision: number;
-  section: Buffer;
+/** What carries a carousel on from builds that another `ObjectCarousel` made. */
+export interface CarouselMemory {
+  /** With one, the first versions come from the content, not from `version`. */
+  versions?: VersionKeeper;
+  /** What this carousel's keys in `versions` start with. */
+  name?: string;
+  places?: Places;
 }
 
+const MODULE_VERSIONS = 256;
+/** The version in a transactionId has 14 bits. TS 102 809, B.2.5.2. */
+const CONTROL_VERSIONS = 1 << 14;
 /** As many modules as a DII's section has room for. */
 const MODULES_PER_DII = { plain: 139, compressed: 112 };
 const COMPRESSED_MODULE_TAG = 0x09;
@@ -63,16 +71,19 @@ export class ObjectCarousel {
   private readonly settings: Required<CarouselSettings>;
   /** Where each module is put together: fresh memory costs more than the copying. */
   private readonly scratch = new Writer();
-  private layout: Layout | undefined;
+  places: Places | undefined;
   /** By id, the gateway's first. */
   private modules = new Map<number, Module>();
   private diis: Buffer[] = [];
   private dsi: Buffer = Buffer.alloc(0);
-  /** These outlive what they describe, so that an id which comes back into use does not repeat its version. */
-  private readonly moduleVersions = new Map<number, number>();
-  private readonly listings = new Map<number, Listing>();
+  private readonly versions: VersionKeeper;
 
-  constructor(settings: CarouselSettings) {
+  constructor(
+    settings: CarouselSettings,
+    private readonly memory: CarouselMemory = {},
+  ) {
+    this.versions = memory.versions ?? new VersionKeeper();
+    this.places = memory.places;
     const { version = 0, compress = "except-solo", blockSize = MAX_BLOCK_SIZE, updateFlag = 0, mounts = 2 } = settings;
     this.settings = { versionedControlSections: false, ...settings, version, compress, blockSize, updateFlag, mounts };
   }
@@ -89,14 +100,17 @@ export class ObjectCarousel {
   /** Takes the new content, and returns the ids of the modules that are new or changed. A failure changes nothing. */
   update(root: Directory): number[] {
     const solos = this.settings.compress === "except-solo";
-    const layout = layOut(root, { solos, sizeOf: (object) => sizeOf(this.messageOf(object)) }, this.layout);
+    const layout = layOut(root, { solos, sizeOf: (object) => sizeOf(this.messageOf(object)) }, this.places);
     const members = groupBy(layout.objects, ({ moduleId }) => moduleId);
     const modules = members.map(([id, objects]) => this.moduleOf(id, objects));
     const changed = modules.filter((module) => module !== this.modules.get(module.id));
 
-    this.layout = layout;
+    this.places = placesOf(layout);
     this.modules = new Map(modules.map((module) => [module.id, module]));
-    for (const { id, version } of changed) this.moduleVersions.set(id, version);
+    for (const module of changed) {
+      const digest = Buffer.from(module.digest, "base64").readUInt32BE();
+      module.version = this.versionOf(`module ${module.id}`, digest, MODULE_VERSIONS, this.settings.version);
+    }
     this.diis = groupBy(modules, ({ id }) => this.diiOf(id)).map(([number, listed]) => this.list(number, listed));
     const gateway = this.referenceTo(layout.objects[layout.objects.length - 1]);
     this.dsi = dsiSection({ ...this.control(0, 0), privateData: gatewayInfo(ior(gateway)) });
@@ -165,7 +179,7 @@ export class ObjectCarousel {
       userInfo.uint(1, COMPRESSED_MODULE_TAG).sized(1, () => userInfo.uint(1, DEFLATE).uint(4, content.length));
     return {
       id,
-      version: ((this.moduleVersions.get(id) ?? this.settings.version - 1) + 1) & 255,
+      version: 0,
       size: data.length,
       info: moduleInfo(associationTag, userInfo.written),
       digest,
@@ -178,12 +192,14 @@ export class ObjectCarousel {
     const { carouselId: downloadId, blockSize } = this.settings;
     const sectionAt = (revision: number): Buffer =>
       diiSection({ ...this.control(identification, revision), downloadId, blockSize, modules });
-    const earlier = this.listings.get(identification);
-    if (earlier?.section.equals(sectionAt(earlier.revision))) return earlier.section;
-    const revision = earlier ? earlier.revision + 1 : 0;
-    const section = sectionAt(revision);
-    this.listings.set(identification, { revision, section });
-    return section;
+    const unversioned = sectionAt(0);
+    const digest = crc32(unversioned, 0, unversioned.length - 4);
+    return sectionAt(this.versionOf(`DII ${identification}`, digest, CONTROL_VERSIONS, 0));
+  }
+
+  private versionOf(what: string, digest: number, count: number, first: number): number {
+    const { name = "", versions } = this.memory;
+    return this.versions.versionOf(name + what, digest, { count, first: versions ? digest : first });
   }
 }
 

@@ -25,6 +25,8 @@ export interface SoftwareUpdate {
   model: number;
   /** Of the software. */
   version: number;
+  /** Of the carousel and its announcement, which changes with the image. By default `version`. */
+  revision?: number;
   /** By default 0. */
   hardwareVersion?: number;
   /** Of the carousel. */
@@ -53,12 +55,19 @@ function compatibilityOf(
 }
 
 /** The update's entries in a PMT: the carousel, and the UNT if there is one. */
-export function updateStreams({ oui, version, pid, componentTag = 1, untPid }: SoftwareUpdate): PmtEntry[] {
+export function updateStreams({
+  oui,
+  version,
+  revision = version,
+  pid,
+  componentTag = 1,
+  untPid,
+}: SoftwareUpdate): PmtEntry[] {
   const update_type = untPid === undefined ? UPDATE_TYPE.plain : UPDATE_TYPE.withUnt;
   const announcement: DescriptorInput = {
     descriptor: "data_broadcast_id_descriptor",
     data_broadcast_id: SSU_BROADCAST_ID,
-    OUI_info_loop: [{ OUI: oui, update_type, update_versioning_flag: true, update_version: version & 31 }],
+    OUI_info_loop: [{ OUI: oui, update_type, update_versioning_flag: true, update_version: revision & 31 }],
   };
   const { carousel, privateSections } = DATA_STREAM_TYPE;
   const tag = streamIdentifier(componentTag);
@@ -89,7 +98,7 @@ export function updateNotification(update: SoftwareUpdate): TableInput {
   };
   return {
     table: "update_notification_section",
-    version_number: update.version & 31,
+    version_number: (update.revision ?? update.version) & 31,
     OUI: update.oui,
     compatibility_descriptor_loop: [
       {
@@ -119,13 +128,14 @@ export function updateSections(image: Uint8Array, name: string, update: Software
     encodeDescriptor({ descriptor: "name_descriptor", name: name.replace(/[^ -~]/g, "_").slice(-200) }),
     encodeDescriptor({ descriptor: "crc32_descriptor", CRC_32: crc32(image) }),
   ]);
+  const { revision = update.version } = update;
   // The group's id is also its DII's transactionId and downloadId, and its low byte leads the ids of its modules.
-  const groupId = transactionId(update.version, 1, 0);
-  const module = { id: (groupId & 255) << 8, version: update.version & 255, size: image.length, info, data: image };
+  const groupId = transactionId(revision, 1, 0);
+  const module = { id: (groupId & 255) << 8, version: revision & 255, size: image.length, info, data: image };
   const download = { downloadId: groupId, blockSize: MAX_BLOCK_SIZE };
   const group = { id: groupId, size: image.length, compatibility: compatibility.written, info: new Uint8Array(0) };
   const head = [
-    dsiSection({ transactionId: transactionId(update.version, 0, 0), privateData: groupList([group]) }),
+    dsiSection({ transactionId: transactionId(revision, 0, 0), privateData: groupList([group]) }),
     diiSection({ transactionId: groupId, ...download, modules: [module] }),
   ];
   return withHead(head, Math.ceil(blocks / BLOCKS_PER_HEAD), [moduleSections(download, module)], blocks);

@@ -1,32 +1,30 @@
 /** Carries the tables' versions from one run to the next. */
+
 import { existsSync } from "node:fs";
 import { DataError } from "../../core/errors.js";
+import { type Edition, isEdition, VersionKeeper } from "../../core/versions.js";
 import { replaceFile } from "../../io/output.js";
 import { readTextFile } from "../../io/text-file.js";
-import type { Edition, SubTable } from "./eit/sub-table.js";
 
 const FORMAT = "xmltv2eit state";
 const MAX_SIZE = 1 << 26;
 
 /** A file that does not exist yet is empty. */
-export function readEditions(path: string): Map<string, Edition> {
+export function readEditions(path: string): VersionKeeper {
   const text = existsSync(path) ? readTextFile(path, MAX_SIZE).trim() : "";
-  if (text === "") return new Map();
+  if (text === "") return new VersionKeeper();
   try {
     const { format, version, tables } = JSON.parse(text);
-    const editions = new Map<string, Edition>(Object.entries(tables));
-    const isSound = [...editions.values()].every(
-      (edition) => Number.isInteger(edition.version) && edition.version >= 0,
-    );
-    if (format === FORMAT && version === 1 && isSound) return editions;
+    const editions = Object.entries<Edition>(tables);
+    const isSound = editions.every(([, edition]) => isEdition(edition));
+    if (format === FORMAT && version === 1 && isSound) return new VersionKeeper(editions);
   } catch {
     // The same message serves.
   }
   throw new DataError(`${path} is not a state file that this release wrote: name another, or delete it`);
 }
 
-/** Tables that are off air for now keep their entries, so that they come back with a new version. */
-export function writeEditions(path: string, earlier: ReadonlyMap<string, Edition>, current: readonly SubTable[]): void {
-  const tables = Object.fromEntries([...earlier, ...current.map(({ key, edition }) => [key, edition])]);
+export function writeEditions(path: string, versions: VersionKeeper): void {
+  const tables = Object.fromEntries(versions.entries());
   replaceFile(path, `${JSON.stringify({ format: FORMAT, version: 1, tables })}\n`);
 }

@@ -6,7 +6,7 @@ import { now as monotonic, sleep } from "../../io/timer.js";
 import { EitCarousel } from "./eit/carousel.js";
 import type { EitEngine } from "./eit/engine.js";
 import { neededRate } from "./eit/repetition.js";
-import type { GuideFeed } from "./guide-feed.js";
+import type { FollowedGuide } from "./followed-guide.js";
 
 const TICK = 0.1;
 /** Written ahead of time, so that the multiplexer never waits for us. */
@@ -24,7 +24,7 @@ export interface FollowOptions {
   warn: Warn;
 }
 
-export function followGuide(feed: GuideFeed, engine: EitEngine, options: FollowOptions, sink: Sink): never {
+export function followGuide(feed: FollowedGuide, engine: EitEngine, options: FollowOptions, sink: Sink): never {
   const { rate, pace, start, timeTables, warn } = options;
   const carousel = new EitCarousel(engine, rate, { timeTables });
   const packetTime = PACKET_BITS / rate;

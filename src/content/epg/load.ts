@@ -1,6 +1,5 @@
-import { closeSync, existsSync, openSync, readSync, statSync } from "node:fs";
+import { closeSync, openSync, readSync, statSync } from "node:fs";
 import type { Warn } from "../../core/errors.js";
-import { ChangeWatcher } from "../../io/change-watcher.js";
 import { Input } from "../../io/input.js";
 import { withProgress } from "../../io/progress.js";
 import { DatabaseReader } from "./database/reader.js";
@@ -66,6 +65,10 @@ export class GuideFile {
     return guide;
   }
 
+  close(): void {
+    this.database.close();
+  }
+
   private *readXmltv(mends: Mends): Steps<Guide> {
     const input = new Input(this.path, new Uint8Array(PIECE_SIZE));
     try {
@@ -84,10 +87,4 @@ export class GuideFile {
 /** Reads an XMLTV file or an epg-web database, with each channel's events in order. Throws a UserError. */
 export function loadGuide(path: string, options: LoadOptions = {}): Guide {
   return finish(new GuideFile(path, options).read());
-}
-
-/** Make it before loading the guide, and ask it a few times a second. */
-export function watchGuide(path: string): { changed(): boolean } {
-  // A pipe can be read only once.
-  return new ChangeWatcher(existsSync(path) && !statSync(path).isFile() ? [] : [path]);
 }

@@ -1,9 +1,12 @@
 /** The signalling and the carousel of one HbbTV application. TS 102 796, 7.2; TS 102 809. */
+
 import { UsageError } from "../../core/errors.js";
 import type { DescriptorInput, TableInput } from "../../psi/index.js";
 import { DATA_STREAM_TYPE, type PmtEntry, pmtEntry, streamIdentifier } from "../../psi/live/pmt-entry.js";
 import { eventParts } from "../dsmcc/biop.js";
-import { ObjectCarousel } from "../dsmcc/object-carousel.js";
+import { joinSections } from "../dsmcc/carousel-loop.js";
+import type { Places } from "../dsmcc/layout.js";
+import { type CarouselMemory, ObjectCarousel } from "../dsmcc/object-carousel.js";
 import { type Directory, type Entry, toByteString } from "../dsmcc/tree.js";
 
 export interface Application {
@@ -18,8 +21,8 @@ export interface Application {
   applicationId?: number;
   /** By default it starts by itself. */
   autostart?: boolean;
-  /** The stream events that it can listen for. */
-  eventNames?: readonly string[];
+  /** The ids of the stream events that it can listen for, by name. */
+  eventIds?: ReadonlyMap<string, number>;
 }
 
 /** Where it goes in a service. The PIDs that `needsOf` does not ask for are ignored. */
@@ -57,8 +60,9 @@ const MAX_BASE_BYTES = 250;
 const MAX_PATH_BYTES = 255;
 
 /** Which streams it needs beside the AIT's. An application with a URL and events has a carousel for their object. */
-export function needsOf({ url, eventNames = [] }: Application): { carousel: boolean; events: boolean } {
-  return { carousel: url === undefined || eventNames.length > 0, events: eventNames.length > 0 };
+export function needsOf({ url, eventIds }: Application): { carousel: boolean; events: boolean } {
+  const events = eventIds !== undefined && eventIds.size > 0;
+  return { carousel: url === undefined || events, events };
 }
 
 /** Its entries in the PMT. It needs no programme descriptors, since all its streams are in its own service. */
@@ -147,35 +151,40 @@ export class ApplicationCarousel {
   /** @param version of the first build's modules */
   constructor(
     private readonly application: Application,
-    private readonly placement: Placement,
+    private readonly placement: Pick<Placement, "carouselId" | "carouselTag" | "eventTag">,
     version = 0,
+    memory: CarouselMemory = {},
   ) {
     const { carouselId = 1, carouselTag = DEFAULT_TAGS.carousel } = placement;
-    this.carousel = new ObjectCarousel({ carouselId, associationTag: carouselTag, version });
+    this.carousel = new ObjectCarousel({ carouselId, associationTag: carouselTag, version }, memory);
+  }
+
+  get places(): Places | undefined {
+    return this.carousel.places;
   }
 
   /**
-   * One cycle of packets, with the counter from 0. Call it again when the folder changes: only the modules that
+   * One cycle, for a `CarouselLoop`. Call it again when the folder changes: only the modules that
    * differ get a new version. A failure is a `UserError`, and changes nothing.
    * @param folder from `readFolder`; none for an application with a URL
    */
   build(folder?: Directory): Uint8Array {
-    const { url, entry = APPLICATION_DEFAULTS.entry, eventNames = [] } = this.application;
+    const { url, entry = APPLICATION_DEFAULTS.entry, eventIds } = this.application;
     const root: Directory = { kind: "dir", entries: new Map(folder?.entries) };
     const page = entry.replace(/[?#].*/, "");
     if (url === undefined && !hasFile(root, page)) {
       throw new UsageError(`the application's folder has no ${page}; add it, or name another entry page`);
     }
-    if (eventNames.length > 0) {
+    if (eventIds?.size) {
       if (root.entries.has(EVENT_OBJECT)) {
         throw new UsageError(
           `the application's folder holds "${EVENT_OBJECT}", the stream event object's name; rename it`,
         );
       }
-      const parts = eventParts(eventNames, this.placement.eventTag ?? DEFAULT_TAGS.events);
+      const parts = eventParts(eventIds, this.placement.eventTag ?? DEFAULT_TAGS.events);
       root.entries.set(EVENT_OBJECT, { kind: "ste", parts });
     }
     this.carousel.update(root);
-    return this.carousel.packets(this.placement.carouselPid);
+    return joinSections(this.carousel.sections());
   }
 }

@@ -1,6 +1,5 @@
-/** "Do it now" stream events: the lines that ask for them, and the sections that fire them. TS 102 809, B.2.4. */
+/** "Do it now" stream events: the lines that ask for them. TS 102 809, B.2.4. */
 import { DataError } from "../../core/errors.js";
-import { encodeSection } from "../../psi/index.js";
 
 export interface StreamEvent {
   name: string;
@@ -21,7 +20,7 @@ export interface EventList {
 }
 
 /** The limits of the fields that carry them. */
-const MAX_NAMES = 255;
+export const MAX_NAMES = 255;
 const MAX_NAME_BYTES = 254;
 const MAX_DATA_BYTES = 245;
 
@@ -80,29 +79,4 @@ export function parseEventList(text: string, file: string): EventList {
   });
   if (names.size === 0) throw new DataError(`${file} lists no events; write lines such as "12.5 goal 1-0"`);
   return { names: [...names], timed: timed.sort((a, b) => a.seconds - b.seconds) };
-}
-
-/** Makes the sections that fire events. Terminals act on each new version of an event's section. */
-export class EventFirer {
-  private readonly versions: number[];
-
-  constructor(private readonly names: readonly string[]) {
-    this.versions = names.map(() => 0);
-  }
-
-  /** Throws a `DataError` for a name that the event object does not list. */
-  fire({ name, data }: StreamEvent): Uint8Array {
-    const index = this.names.indexOf(name);
-    if (index < 0) throw new DataError(`there is no event "${name}"; the names are ${this.names.join(", ")}`);
-    const version_number = this.versions[index];
-    this.versions[index] = (version_number + 1) % 32;
-    return encodeSection({
-      table: "stream_event_section",
-      event_id: index + 1,
-      version_number,
-      stream_event_descriptor_loop: [
-        { descriptor: "stream_event_descriptor", event_id: index + 1, private_data: data },
-      ],
-    });
-  }
 }

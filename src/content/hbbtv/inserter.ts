@@ -1,19 +1,20 @@
-import { ByteQueue, viewOf } from "../../core/bytes.js";
+import { ByteQueue } from "../../core/bytes.js";
 import { PCR_HZ } from "../../core/clock.js";
 import { once, type Warn } from "../../core/errors.js";
-import { MemoryFeed, PacketCursor } from "../../core/feed.js";
-import { hasPcr, NULL_PID, PACKET_BITS, PACKET_SIZE, pcrOf, pidOf, writeCounter, writePcr } from "../../core/packet.js";
+import { hasPcr, NULL_PID, PACKET_BITS, PACKET_SIZE, pcrOf, pidOf, writePcr } from "../../core/packet.js";
 import { type Pace, PcrIntervals } from "../../core/pcr-intervals.js";
 import { SectionPacketizer } from "../../core/section-packetizer.js";
 import type { Sink, Stage } from "../../core/stage.js";
+import { CarouselLoop } from "../dsmcc/carousel-loop.js";
 import { AIT_INTERVAL_SECONDS, type Placement } from "./application.js";
-import { EventFirer, type EventList, type StreamEvent } from "./events.js";
+import { EventFirer, numberEvents } from "./event-firer.js";
+import type { EventList, StreamEvent } from "./events.js";
 
 export interface Insertion {
   placement: Placement;
   ait: readonly Uint8Array[];
   /** One cycle, and the most bit/s to give it. */
-  carousel?: { packets: Uint8Array; rate: number };
+  carousel?: { cycle: Uint8Array; rate: number };
   events?: EventList;
   warn: Warn;
 }
@@ -38,8 +39,7 @@ export class ApplicationInserter implements Stage {
   private readonly aitPacketizer: SectionPacketizer;
   private readonly eventPacketizer: SectionPacketizer;
   private readonly firer: EventFirer;
-  private readonly cycle: MemoryFeed;
-  private readonly cursor: PacketCursor;
+  private readonly loop: CarouselLoop | undefined;
   private readonly warnOfGrowth: Warn;
   private sink: Sink = { write() {} };
   /** Since the first packet. */
@@ -47,14 +47,12 @@ export class ApplicationInserter implements Stage {
   private aitDue = 0;
   private nextEvent = 0;
   private carouselDue = 0;
-  private carouselCounter = 0;
 
   constructor(private readonly insertion: Insertion) {
     this.aitPacketizer = new SectionPacketizer(insertion.placement.aitPid, { aligned: true });
     this.eventPacketizer = new SectionPacketizer(insertion.placement.eventPid, { aligned: true });
-    this.firer = new EventFirer(insertion.events?.names ?? []);
-    this.cycle = new MemoryFeed(insertion.carousel?.packets ?? new Uint8Array(0));
-    this.cursor = new PacketCursor(this.cycle);
+    this.firer = new EventFirer(numberEvents(insertion.events?.names ?? []));
+    this.loop = insertion.carousel && new CarouselLoop(insertion.placement.carouselPid, insertion.carousel.cycle);
     this.warnOfGrowth = once(insertion.warn);
   }
 
@@ -63,9 +61,8 @@ export class ApplicationInserter implements Stage {
     this.eventPacketizer.push(this.firer.fire(event), this.urgentSink);
   }
 
-  /** The new cycle starts when the current one ends. */
-  replaceCarousel(packets: Uint8Array): void {
-    this.cycle.packets = packets;
+  replaceCarousel(cycle: Uint8Array): void {
+    this.loop?.replace(cycle);
   }
 
   push(batch: Uint8Array, sink: Sink): void {
@@ -97,7 +94,6 @@ export class ApplicationInserter implements Stage {
   private fill(run: Uint8Array, pace: Pace | undefined): void {
     const step = pace ? pace.ticks / pace.packets : 0;
     const carouselStep = (PACKET_BITS * PCR_HZ) / (this.insertion.carousel?.rate ?? 1);
-    const view = viewOf(run);
     let due = 0;
     for (let at = 0; at < run.length; at += PACKET_SIZE) {
       const ticks = this.ticks + (at / PACKET_SIZE) * step;
@@ -105,10 +101,8 @@ export class ApplicationInserter implements Stage {
       const isNull = pidOf(run, at) === NULL_PID;
       if (this.urgent.length > 0 || this.delayed.length > 0) {
         this.displace(run, at, isNull, step);
-      } else if (isNull && ticks >= this.carouselDue && this.cursor.ready()) {
-        this.cursor.copyTo(view, at);
-        writeCounter(run, at, this.carouselCounter);
-        this.carouselCounter = (this.carouselCounter + 1) & 15;
+      } else if (isNull && ticks >= this.carouselDue && this.loop) {
+        run.set(this.loop.take(1), at);
         this.carouselDue = Math.max(this.carouselDue, ticks - CATCH_UP_SECONDS * PCR_HZ) + carouselStep;
       }
     }

@@ -138,8 +138,13 @@ export class PageCarousel {
     }
   }
 
-  /** The data units of the next 20 ms. @param now the local date and time for the header, if it is to show them */
-  nextField(now?: Date): Uint8Array {
+  /**
+   * The data units of the next 20 ms.
+   * @param time the date and time for the header, if it is to show them
+   * @param utcOffset the seconds that the header's clock is ahead of UTC; by default, those of the process's zone
+   */
+  nextField(time?: Date, utcOffset?: number): Uint8Array {
+    const now = time && new Date(time.getTime() + 1000 * (utcOffset ?? -60 * time.getTimezoneOffset()));
     const { lines, magazines } = this;
     const units = stuffingUnits(lines);
     const firstField = this.field % 2 === 0;
@@ -214,8 +219,8 @@ export class PageCarousel {
   private headerText(number: number, now: Date | undefined): number[] {
     const text = [...this.title, ...Buffer.from(` ${formatPageNumber(number)} `)];
     if (!now) return text;
-    const date = `${twoDigits(now.getDate())}.${twoDigits(now.getMonth() + 1)}.`;
-    const time = [now.getHours(), now.getMinutes(), now.getSeconds()].map(twoDigits).join(":");
+    const date = `${twoDigits(now.getUTCDate())}.${twoDigits(now.getUTCMonth() + 1)}.`;
+    const time = [now.getUTCHours(), now.getUTCMinutes(), now.getUTCSeconds()].map(twoDigits).join(":");
     return [...text, ...Buffer.from(date), COLOURS.indexOf("yellow"), ...Buffer.from(time)];
   }
 }

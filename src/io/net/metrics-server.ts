@@ -13,10 +13,12 @@ export interface Monitored {
   metrics(): MetricFamily[];
   /** What is wrong just now; nothing, if healthy. */
   problems(): string[];
+  /** Whether it is working at all, so that a restart would not help. By default it is. */
+  isAlive?(): boolean;
 }
 
-/** Serves Prometheus metrics at /metrics, and at /health answers 200 or 503. */
-export async function serveMetrics(host: string, port: number, monitored: Monitored): Promise<void> {
+/** Serves Prometheus metrics at /metrics, and answers 200 or 503 at /health and /live. Returns how to stop. */
+export async function serveMetrics(host: string, port: number, monitored: Monitored): Promise<() => void> {
   const { Counter, Gauge, Registry } = await import("prom-client");
   function exposition(): Promise<string> {
     const registry = new Registry();
@@ -29,17 +31,22 @@ export async function serveMetrics(host: string, port: number, monitored: Monito
     return registry.metrics();
   }
 
+  const verdict = (problems: string[]): [number, string] =>
+    problems.length > 0 ? [503, `${problems.join("\n")}\n`] : [200, "ok\n"];
+  async function answer(path: string | undefined): Promise<[status: number, body: string]> {
+    if (path === "/metrics") return [200, await exposition()];
+    if (path === "/health") return verdict(monitored.problems());
+    if (path === "/live") return verdict(monitored.isAlive?.() === false ? ["the stream has stopped"] : []);
+    return [404, "try /metrics, /health or /live\n"];
+  }
+
   const server = process.getBuiltinModule("node:http").createServer(async (request, response) => {
-    const path = request.url?.split("?")[0];
-    const problems = path === "/health" ? monitored.problems() : [];
-    const body =
-      path === "/metrics" ? await exposition() : path === "/health" ? `${problems.join("\n") || "ok"}\n` : undefined;
+    const [status, body] = await answer(request.url?.split("?")[0]);
     const headers = { "Content-Type": Registry.PROMETHEUS_CONTENT_TYPE, "X-Content-Type-Options": "nosniff" };
-    response
-      .writeHead(body === undefined ? 404 : problems.length > 0 ? 503 : 200, headers)
-      .end(body ?? "try /metrics or /health\n");
+    response.writeHead(status, headers).end(body);
   });
   await nextEvent(server.listen(port, host), "listening").catch((error) => {
     throw new UsageError(`cannot serve metrics on ${host} port ${port}: ${reasonOf(error)}`, { cause: error });
   });
+  return () => server.close().closeAllConnections();
 }

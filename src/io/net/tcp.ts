@@ -6,6 +6,15 @@ import { reasonOf } from "../system-error.js";
 import { resolveAddress } from "./address.js";
 import type { NetworkSink } from "./paced-send.js";
 
+export async function connectTcp(host: string, port: number): Promise<Socket> {
+  const { ip } = await resolveAddress(host);
+  const socket = connect({ host: ip, port, noDelay: true, allowHalfOpen: true });
+  await nextEvent(socket, "connect").catch((error) => {
+    throw new UsageError(`cannot connect to ${host} port ${port}: ${reasonOf(error)}`, { cause: error });
+  });
+  return socket;
+}
+
 /** Sends bytes with no framing. A broken connection is an error at the next `drained`. */
 export class TcpSender implements NetworkSink {
   private failure: unknown;
@@ -21,12 +30,7 @@ export class TcpSender implements NetworkSink {
   }
 
   static async open(host: string, port: number): Promise<TcpSender> {
-    const { ip } = await resolveAddress(host);
-    const socket = connect({ host: ip, port, noDelay: true, allowHalfOpen: true });
-    await nextEvent(socket, "connect").catch((error) => {
-      throw new UsageError(`cannot connect to ${host} port ${port}: ${reasonOf(error)}`, { cause: error });
-    });
-    return new TcpSender(socket, `${host} port ${port}`);
+    return new TcpSender(await connectTcp(host, port), `${host} port ${port}`);
   }
 
   /** Bytes that the kernel has had no room for yet. */

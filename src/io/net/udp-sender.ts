@@ -14,7 +14,12 @@ export interface UdpSenderOptions {
   /** A name or an address. */
   interface?: string;
   warn: Warn;
+  /** Takes the place of the one warning: it is told of every datagram that is not sent. */
+  onFailure?: Warn;
 }
+
+/** Beyond so many datagrams waiting for an interface that has stopped, further ones are dropped. */
+const MAX_QUEUED = 10_000;
 
 /** Sends each write as one datagram, at once, even from a synchronous loop. Await `drained` between batches. */
 export class UdpSender implements NetworkSink {
@@ -24,11 +29,10 @@ export class UdpSender implements NetworkSink {
     private readonly socket: Socket,
     private readonly ip: string,
     private readonly port: number,
-    warn: Warn,
+    onFailure: Warn,
   ) {
-    const warnOnce = once(warn);
     this.onSent = (error) => {
-      if (error) warnOnce(`cannot send to ${ip}: ${reasonOf(error)}; carrying on`);
+      if (error) onFailure(`cannot send to ${ip}: ${reasonOf(error)}; carrying on`);
     };
     socket.on("error", this.onSent);
   }
@@ -57,10 +61,14 @@ export class UdpSender implements NetworkSink {
       socket.close();
       throw new UsageError(`cannot send to ${ip} port ${options.port}: ${reasonOf(error)}`, { cause: error });
     }
-    return new UdpSender(socket, ip, options.port, options.warn);
+    return new UdpSender(socket, ip, options.port, options.onFailure ?? once(options.warn));
   }
 
   write(datagram: Uint8Array): void {
+    if (this.socket.getSendQueueCount() > MAX_QUEUED) {
+      this.onSent(new Error("its interface takes no more"));
+      return;
+    }
     // The bytes are only lent, and a send that finds the kernel's buffer full is finished later.
     this.socket.send(Buffer.from(datagram), this.port, this.ip, this.onSent);
   }

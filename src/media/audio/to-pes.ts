@@ -20,6 +20,8 @@ export interface AudioPesOptions {
   /** Frames after the first are written while their PTS is below this. */
   ptsLimit?: number;
   streamId?: number;
+  /** Told the offset in the stream of each packet that will be written, in their order. */
+  onFrame?(position: number): void;
 }
 
 const MAX_STATED_PES = 6 + 0xffff;
@@ -77,6 +79,7 @@ export class AudioPesWriter implements Stage {
     this.first ??= this.adopt(frame);
     if (!frame.continues) {
       if (this.framesHeld === this.framesPerPacket) this.send(sink);
+      if (this.framesHeld === 0) this.options.onFrame?.(frame.position);
       this.framesHeld++;
       if (frame.samples * this.first.sampleRate !== this.first.samples * frame.sampleRate) {
         this.warnOfChange(

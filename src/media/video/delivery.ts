@@ -1,8 +1,10 @@
 /** When each packet of a frame is sent at a constant rate, so that the decoder's buffer neither overflows nor waits. */
+
 import { STAMP_HZ, StreamClock, TICKS_PER_STAMP } from "../../core/clock.js";
 import { UsageError } from "../../core/errors.js";
 import { PACKET_BITS, PACKET_SIZE, PAYLOAD_SIZE } from "../../core/packet.js";
 import { PesPacketizer } from "../../core/pes-packetizer.js";
+import { DecoderBuffer } from "./decoder-buffer.js";
 
 export interface Channel {
   /** Bit/s of the transport stream. */
@@ -18,11 +20,11 @@ export interface FrameLoad {
 }
 
 /** No data may wait in a decoder for longer. ISO/IEC 13818-1, 2.4.2. */
-const MAX_LEAD = STAMP_HZ;
+export const MAX_LEAD = STAMP_HZ;
 /** Audio that starts one video frame into the stream, with a PTS of 0, is still in time. */
 const MIN_DELAY = 0.05 * STAMP_HZ;
 /** The slots by which a multiplexer may move a packet against its clock. */
-const JITTER_SLOTS = 2;
+export const JITTER_SLOTS = 2;
 /** What a frame can lose by where its decode time falls among the slots and the PCRs. */
 export const ROUNDING_SLOTS = 2;
 const READ_AHEAD_LIMIT = 8 << 20;
@@ -86,11 +88,8 @@ export class StartUpDelay {
 export class Delivery {
   private readonly clock: StreamClock;
   private readonly pcrPeriod: number;
-  private readonly bufferBytes: number;
-  /** The frames in the decoder's buffer, and the slot from which each is surely gone. */
-  private readonly buffered: { size: number; goneAt: number }[] = [];
-  private fullness = 0;
-  private slot = 0;
+  /** Its unit of time is the slot. */
+  private readonly buffer: DecoderBuffer;
 
   /** @param delay the 90 kHz ticks from the stream's start to the first decode time */
   constructor(
@@ -99,7 +98,7 @@ export class Delivery {
   ) {
     this.clock = new StreamClock(channel.rate);
     this.pcrPeriod = slotsPerPcr(channel);
-    this.bufferBytes = Math.floor(channel.bufferBits / 8);
+    this.buffer = new DecoderBuffer(Math.floor(channel.bufferBits / 8), 1);
   }
 
   /** How many slots have passed whole at that decode time. */
@@ -113,25 +112,9 @@ export class Delivery {
    * late, and at 0 it has only the room that a multiplexer needs.
    */
   place({ size, time }: FrameLoad, send?: (slot: number, packets: number) => void): number {
-    const { buffered } = this;
-    if (time + this.delay > MAX_LEAD)
-      this.slot = Math.max(this.slot, this.slotsBefore(time - MAX_LEAD) + 1 + JITTER_SLOTS);
-    for (let left = size; left > 0; ) {
-      while (buffered.length > 0 && buffered[0].goneAt <= this.slot) this.fullness -= buffered.shift()?.size ?? 0;
-      const room = this.bufferBytes - this.fullness;
-      const bytes = room >= left || buffered.length === 0 ? left : room - (room % PAYLOAD_SIZE);
-      if (bytes === 0) {
-        this.slot = buffered[0].goneAt;
-        continue;
-      }
-      const packets = PesPacketizer.packetsFor(bytes);
-      send?.(this.slot, packets);
-      this.slot += packets;
-      this.fullness += bytes;
-      left -= bytes;
-    }
+    const notBefore = time + this.delay > MAX_LEAD ? this.slotsBefore(time - MAX_LEAD) + 1 + JITTER_SLOTS : 0;
     const deadline = this.slotsBefore(time);
-    buffered.push({ size, goneAt: deadline + 1 + JITTER_SLOTS });
-    return deadline - this.slot - JITTER_SLOTS;
+    this.buffer.place({ size, notBefore, goneAt: deadline + 1 + JITTER_SLOTS }, send);
+    return deadline - this.buffer.freeAt - JITTER_SLOTS;
   }
 }

@@ -23,8 +23,6 @@ export interface VideoSchedule extends Channel {
   frameRate: FrameRate;
   /** Seconds of video that may be read, once, before output starts. More gives a shorter start-up delay. Default 1. */
   lookAheadSeconds?: number;
-  /** The 90 kHz ticks from the stream's start to the first decode time, in place of the shortest that will do. */
-  delay?: number;
   /** Told, before any output, how many 90 kHz ticks into the stream the first frame is decoded. */
   onStart?(delay: number): void;
   warn: Warn;
@@ -93,7 +91,7 @@ export class VideoScheduler implements Stage {
     if (this.delivery) this.send(this.delivery, pes, time, sink);
     else {
       this.early.push({ pes: new Uint8Array(pes), time });
-      if (this.schedule.delay !== undefined || this.startUp.add({ size: pes.length, time })) this.begin(false, sink);
+      if (this.startUp.add({ size: pes.length, time })) this.begin(false, sink);
     }
     this.output.flush(sink);
   }
@@ -125,7 +123,7 @@ export class VideoScheduler implements Stage {
   private begin(complete: boolean, sink: Sink): Delivery {
     const early = this.early.splice(0);
     if (this.firstStamp === undefined) throw new DataError("the video has no time stamps; make it with esvideo2pes");
-    const delay = this.schedule.delay ?? this.startUp.ticks(complete);
+    const delay = this.startUp.ticks(complete);
     this.schedule.onStart?.(delay);
     this.origin = (this.firstStamp - delay) * TICKS_PER_STAMP;
     this.delivery = new Delivery(this.schedule, delay);

@@ -19,6 +19,8 @@ export interface VideoPesOptions {
   /** Output ends at the group of pictures that would pass this. */
   ptsLimit?: number;
   streamId?: number;
+  /** Told the offset in the stream of each frame that will be written, in their order. */
+  onFrame?(position: number): void;
 }
 
 const HEADER_ROOM = new Uint8Array(19);
@@ -67,6 +69,7 @@ export class VideoPesWriter implements Stage {
     if (!frameRate && stated && framePeriod(stated) !== framePeriod(this.stream.rate)) {
       this.warnOfRate(`${name} changes to ${formatFrameRate(stated)} Hz at offset ${frame.position}; split it there`);
     }
+    this.options.onFrame?.(frame.position);
     const { waiting } = this;
     const before = waiting.length;
     waiting.append(HEADER_ROOM);

@@ -1,17 +1,16 @@
 /** Has ffmpeg encode any media file to a profile. */
-import { spawn } from "node:child_process";
-import { once as nextEvent } from "node:events";
-import { renameSync, rmSync } from "node:fs";
-import { constants, setPriority } from "node:os";
+import { rename, rm } from "node:fs/promises";
 import { basename } from "node:path";
 import { DataError, UsageError, type Warn } from "../../core/errors.js";
+import { ChildProgram } from "../../io/child-program.js";
 import { Progress } from "../../io/progress.js";
-import { errorCode, reasonOf } from "../../io/system-error.js";
 import type { Profile } from "../settings/profile.js";
-import type { ClipFiles } from "./survey.js";
+import type { ClipFiles } from "./media.js";
 
 export class MissingEncoder extends UsageError {}
 
+/** ffmpeg reports its progress twice a second. */
+const SILENCE_SECONDS = 300;
 /** By how much the detail is cut at each try. MPEG-2's coarsest quantiser is too fine for noise or confetti. */
 const SOFTENINGS = [1, 2, 4, 16];
 
@@ -21,7 +20,7 @@ function encoderBuffer({ rate, bufferBits }: NonNullable<Profile["video"]>): num
 }
 
 /** What an encoded clip counts on having in the decoder before its first picture. */
-export function startingBits(video: NonNullable<Profile["video"]>): number {
+function startingBits(video: NonNullable<Profile["video"]>): number {
   return encoderBuffer(video) >> 1;
 }
 
@@ -85,6 +84,10 @@ export interface Encoding {
   /** Asked about a result for which the encoder could not keep to its rate. */
   fits(path: string): Promise<boolean>;
   warn: Warn;
+  /** Cancels it. */
+  signal: AbortSignal;
+  /** Whether a terminal may be shown how far it has got. */
+  showsProgress: boolean;
 }
 
 /** Writes `target`, whole or not at all. */
@@ -94,58 +97,46 @@ export async function encodeClip(encoding: Encoding): Promise<void> {
       encoding.warn(`${encoding.files.file} has too much detail for its service's rate, so it is encoded softer`);
     if (await tryEncoding(encoding, softening)) return;
   }
-  throw new DataError("it has too much detail for its service; raise the video's rate");
+  throw new DataError(`${encoding.files.file} has too much detail for its service; raise the video's rate`);
 }
 
-async function tryEncoding({ files, profile, target, why, fits }: Encoding, softening: number): Promise<boolean> {
+async function tryEncoding(encoding: Encoding, softening: number): Promise<boolean> {
+  const { files, profile, target, why, fits, signal } = encoding;
   const partial = `${target}.${process.pid}.part`;
-  const words = [
-    "-nostdin",
-    "-hide_banner",
-    "-loglevel",
-    "level+info",
-    "-y",
-    ...encoderWords(files, profile, softening),
-    `file:${partial}`,
-  ];
-  const child = spawn("ffmpeg", words, { stdio: ["ignore", "ignore", "pipe"] });
-  const cleanUp = (): void => {
-    child.kill("SIGKILL");
-    rmSync(partial, { force: true });
-  };
-  process.on("exit", cleanUp);
-  const progress = new Progress(`encoding ${basename(files.file)}`);
-  let [duration, complaint, overran] = [0, "", false];
-  child.stderr.setEncoding("utf8").on("data", (text: string) => {
-    duration ||= secondsIn(text, "Duration: ") ?? 0;
-    complaint = [...text.matchAll(/\[(?:error|fatal)\] (.*)/g)].at(-1)?.[1] ?? complaint;
-    overran ||= /(rc buffer|VBV) underflow/.test(text);
-    const done = secondsIn(text, "time=");
-    if (done && duration) progress.update(done / duration);
-  });
+  const common = ["-nostdin", "-hide_banner", "-loglevel", "level+info", "-y"];
+  const progress = encoding.showsProgress ? new Progress(`encoding ${basename(files.file)}`) : undefined;
+  let duration = 0;
+  let complaint = "";
+  let hasOverrun = false;
+  const ffmpeg = new ChildProgram(
+    "ffmpeg",
+    [...common, ...encoderWords(files, profile, softening), `file:${partial}`],
+    {
+      signal,
+      isBackground: true,
+      silenceSeconds: SILENCE_SECONDS,
+      onLine(line) {
+        duration ||= secondsIn(line, "Duration: ") ?? 0;
+        complaint = /\[(?:error|fatal)\] (.*)/.exec(line)?.[1] ?? complaint;
+        hasOverrun ||= /(rc buffer|VBV) underflow/.test(line);
+        const done = secondsIn(line, "time=");
+        if (done && duration) progress?.update(done / duration);
+      },
+    },
+  );
   try {
-    await nextEvent(child, "spawn").catch((error) => {
-      const problem =
-        errorCode(error) === "ENOENT" ? "ffmpeg is not installed" : `ffmpeg does not start: ${reasonOf(error)}`;
-      throw new MissingEncoder(`${files.file} needs encoding, because ${why}, but ${problem}`);
-    });
-    try {
-      // What is on air comes first.
-      setPriority(child.pid as number, constants.priority.PRIORITY_LOW);
-    } catch {
-      // It has ended already.
-    }
-    const [code, signal] = await nextEvent(child, "close");
-    if (code !== 0)
+    const ending = await ffmpeg.ended;
+    if (ending.kind === "missing")
+      throw new MissingEncoder(`${files.file} needs encoding, because ${why}, but ${ending.why}`);
+    if (ending.kind === "failed")
       throw new DataError(
-        `ffmpeg cannot encode it: ${complaint.replace(`file:${files.file}: `, "") || `it ended with ${code ?? signal}`}`,
+        `${files.file}: ffmpeg cannot encode it: ${complaint.replace(`file:${files.file}: `, "") || ending.why}`,
       );
-    if (overran && !(await fits(partial))) return false;
-    renameSync(partial, target);
+    if (hasOverrun && !(await fits(partial))) return false;
+    await rename(partial, target);
     return true;
   } finally {
-    progress.finish();
-    cleanUp();
-    process.off("exit", cleanUp);
+    progress?.finish();
+    await rm(partial, { force: true });
   }
 }

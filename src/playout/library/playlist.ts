@@ -58,6 +58,11 @@ export function parsePlaylist(text: string, name: string): PlaylistEntry[] {
   });
 }
 
+/** Whether it is a list or a folder, or is missing and may well come back as one. */
+export function mayBeList(path: string): boolean {
+  return isListOfClips(path) || (!existsSync(path) && !MEDIA.test(path));
+}
+
 /** Whether a change to it changes the list of clips. */
 export function isListOfClips(path: string): boolean {
   return LIST.test(path) || (existsSync(path) && statSync(path).isDirectory());

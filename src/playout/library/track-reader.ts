@@ -1,20 +1,20 @@
 import { ByteQueue } from "../../core/bytes.js";
-import type { Warn } from "../../core/errors.js";
 import { PacketFramer } from "../../core/framer.js";
 import { hasPts, PRIVATE_STREAM_1, PTS_OFFSET, readStamp } from "../../core/pes.js";
 import { chain, type Sink, type Stage } from "../../core/stage.js";
-import { BATCH_SIZE, Input } from "../../io/input.js";
+import { BATCH_SIZE } from "../../io/input.js";
 import { AudioPesWriter } from "../../media/audio/to-pes.js";
 import { PesSplitter } from "../../media/pes-splitter.js";
 import { PidPayloads, pesPayload } from "../../media/unwrap.js";
 import { VideoPesWriter } from "../../media/video/to-pes.js";
+import { DirectReader, type FileReader, WAITING, type Waiting } from "./file-reader.js";
+import type { TrackAddress } from "./media.js";
 
-/** The video or the audio of a clip. */
-export interface Track {
-  path: string;
-  kind: "video" | "audio";
-  /** Absent for an elementary stream. */
-  pid?: number;
+const NOTHING = new Uint8Array(0);
+
+/** The stream id is set on air, and a frame cut off at the end is no news. */
+function audioWriter(name: string, firstPts: number, onFrame?: (position: number) => void): AudioPesWriter {
+  return new AudioPesWriter({ name, firstPts, streamId: PRIVATE_STREAM_1, onFrame, warn: () => {} });
 }
 
 /** Gives each frame of a transport stream's audio a PES packet of its own, counting on from the first stamp. */
@@ -38,24 +38,22 @@ class AudioReframer implements Stage {
   }
 }
 
-/** The stream id is set on air, and a frame cut off at the end is no news. */
-function audioWriter(name: string, firstPts: number): AudioPesWriter {
-  return new AudioPesWriter({ name, firstPts, streamId: PRIVATE_STREAM_1, warn: () => {} });
-}
-
-/** Read buffers are handed on from clip to clip, so that short clips make no garbage. */
-const spareBuffers: Uint8Array[] = [];
-
 /** Reads a track as PES packets of one frame each, each lent until the next is asked for. */
 export class TrackReader {
-  /** The bytes of the file read so far. */
-  position: number;
-  private buffer: Uint8Array | undefined = spareBuffers.pop() ?? new Uint8Array(BATCH_SIZE);
-  private readonly input: Input;
+  /** How many bytes have been read. */
+  position = 0;
+  /** Counted as `position` is: from where to where the track's data has been found so far. */
+  readonly extent = { start: Number.POSITIVE_INFINITY, end: 0 };
+  /** In an elementary stream, where the latest frame began. */
+  frameStart: number | undefined;
+  private unread: Uint8Array = NOTHING;
+  private sliceStart = 0;
+  private hasEnded = false;
   private readonly stage: Stage;
   private readonly reframer: AudioReframer;
   private readonly frames = new ByteQueue();
   private readonly sizes: number[] = [];
+  private readonly starts: number[] = [];
   private readonly collector: Sink = {
     write: (pes) => {
       this.frames.append(pes);
@@ -63,20 +61,25 @@ export class TrackReader {
     },
   };
 
-  /** @param from where in a transport stream to start */
-  constructor({ path, kind, pid }: Track, warn: Warn, from = 0) {
-    this.input = new Input(path, this.buffer);
-    this.input.seek(from);
-    this.position = from;
+  constructor(
+    { path, kind, pid }: TrackAddress,
+    private readonly file: FileReader,
+  ) {
     this.reframer = new AudioReframer(path);
+    const measure: Stage = {
+      push: (bytes, sink) => {
+        this.extent.start = Math.min(this.extent.start, this.sliceStart);
+        this.extent.end = this.position;
+        sink.write(bytes);
+      },
+    };
     if (pid === undefined) {
-      this.stage = kind === "video" ? new VideoPesWriter({ name: path, warn }) : audioWriter(path, 0);
+      const onFrame = (position: number): number => this.starts.push(position);
+      const writer =
+        kind === "video" ? new VideoPesWriter({ name: path, onFrame, warn: () => {} }) : audioWriter(path, 0, onFrame);
+      this.stage = chain(measure, writer);
     } else {
-      const unwrapping = chain(
-        new PacketFramer((message) => warn(`${path}: ${message}`)),
-        new PidPayloads(pid),
-        new PesSplitter(),
-      );
+      const unwrapping = chain(new PacketFramer(() => {}), new PidPayloads(pid), measure, new PesSplitter());
       this.stage = kind === "video" ? unwrapping : chain(unwrapping, this.reframer);
     }
   }
@@ -85,24 +88,57 @@ export class TrackReader {
     return this.reframer.latestStamp;
   }
 
-  next(): Uint8Array | undefined {
-    while (this.sizes.length === 0 && this.buffer) {
-      const bytes = this.input.read();
-      this.position += bytes?.length ?? 0;
+  get isBusy(): boolean {
+    return this.file.isBusy;
+  }
+
+  next(): Uint8Array | Waiting | undefined {
+    while (this.sizes.length === 0 && !this.hasEnded) {
+      if (this.unread.length > 0) {
+        this.takeSlice();
+        continue;
+      }
+      const bytes = this.file.read();
+      if (bytes === WAITING) return WAITING;
       if (bytes) {
-        this.stage.push(bytes, this.collector);
+        this.unread = bytes;
       } else {
         this.close();
         this.stage.end?.(this.collector);
       }
     }
     const size = this.sizes.shift();
+    this.frameStart = this.starts.shift();
     return size === undefined ? undefined : this.frames.take(size);
   }
 
   close(): void {
-    this.input.close();
-    if (this.buffer) spareBuffers.push(this.buffer);
-    this.buffer = undefined;
+    this.file.close();
+    this.unread = NOTHING;
+    this.hasEnded = true;
   }
+
+  /** A little at a time, so that few frames wait. */
+  private takeSlice(): void {
+    const slice = this.unread.subarray(0, BATCH_SIZE);
+    this.unread = this.unread.subarray(slice.length);
+    this.sliceStart = this.position;
+    this.position += slice.length;
+    this.stage.push(slice, this.collector);
+  }
+}
+
+/** For a thread that may wait: passes each frame of a track's first `limit` bytes to `take`. */
+export function readFrames(
+  track: TrackAddress,
+  limit: number,
+  take: (pes: Uint8Array, reader: TrackReader) => void,
+): TrackReader {
+  const reader = new TrackReader(track, new DirectReader({ path: track.path, from: 0, to: limit }));
+  try {
+    for (let pes = reader.next(); pes instanceof Uint8Array; pes = reader.next()) take(pes, reader);
+  } finally {
+    reader.close();
+  }
+  return reader;
 }

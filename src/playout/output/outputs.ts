@@ -1,146 +1,100 @@
-import { once as nextEvent } from "node:events";
-import { getPriority, setPriority } from "node:os";
-import { UsageError, UserError, type Warn } from "../../core/errors.js";
-import type { Sink } from "../../core/stage.js";
-import { TcpSender } from "../../io/net/tcp.js";
-import { openOutput, openReplacement, ReaderGone } from "../../io/output.js";
-import { reasonOf } from "../../io/system-error.js";
-import { now, preciseTimer } from "../../io/timer.js";
-import type { Modulation } from "../../rf/modulation.js";
-import { openTransmitter } from "../../rf/transmitter.js";
-import { startWorker } from "../worker-start.js";
-import { BackgroundFile } from "./background-file.js";
+import { setTimeout } from "node:timers/promises";
+import { UsageError } from "../../core/errors.js";
+import { ReaderGone } from "../../io/output.js";
+import { ByteOutput } from "./byte-output.js";
 import type { Datagrams, Destination } from "./destination.js";
-import { type PacedMessage, PacketRing } from "./paced-ring.js";
+import type { Output, OutputSettings } from "./output.js";
+import { ThreadOutput } from "./thread-output.js";
 
-/** In real time the stream is made this far ahead, which is the longest stall that the datagrams ride out. */
-export const LEAD_SECONDS = 1.5;
-const TCP_BACKLOG_SECONDS = 5;
-const RECONNECT_MS = 2000;
+/** An output that has not opened by then, such as a TCP receiver that does not answer, joins later. */
+const OPEN_PATIENCE_MS = 700;
 
-export interface Output extends Sink {
-  /** Called once the lead has been written. */
-  start?(): void;
-  /** What to wait for before writing more, if anything. */
-  busy?(): Promise<void> | undefined;
-  /** @param drain whether what is still queued should be sent first */
-  close(drain: boolean): Promise<void>;
+function isDatagrams(to: Destination): to is Datagrams {
+  return to.kind === "udp" || to.kind === "rtp";
 }
 
-export interface OutputSettings {
-  rate: number;
-  radio?: { settings: Modulation; frequency: number; gain?: number };
-  /** Whether the stream has an end, so that files can be put in place once they are whole. */
-  isBounded: boolean;
-  warn: Warn;
+function outputTo(to: Exclude<Destination, Datagrams>, settings: OutputSettings): Output {
+  if (to.kind === "tcp") return ByteOutput.toTcp(to.host, to.port, settings);
+  if (to.kind === "file") return ByteOutput.toFile(to.path, settings);
+  if (!settings.modulation) throw new UsageError("a radio output needs a multiplex file with a modulation");
+  const { settings: modulation, frequency, gain } = settings.modulation;
+  return new ThreadOutput(
+    { kind: "radio", modulation, radio: to.kind === "iq" ? to : { kind: to.kind, frequency, gain } },
+    settings,
+  );
 }
 
-async function openDatagrams(destinations: Datagrams[], { rate, warn }: OutputSettings): Promise<Output> {
-  const ring = PacketRing.holding(((LEAD_SECONDS + 0.5) * rate) / 8);
-  // A thread takes its timer's precision from the one that starts it.
-  preciseTimer();
-  const worker = startWorker({ task: "send", memory: ring.memory, rate, destinations });
-  const [first]: PacedMessage[] = await nextEvent(worker, "message");
-  if ("failure" in first) throw new UsageError(first.failure);
-  // On Linux this lowers only this thread, which has time in hand, so that the sender always goes first.
-  setPriority(Math.min(19, getPriority() + 5));
-  worker.on("message", (message: PacedMessage) => "warning" in message && warn(message.warning));
-  return {
-    write: (packets) => ring.write(packets),
-    start: () => ring.start(),
-    async close(drain) {
-      const ended = nextEvent(worker, "exit");
-      ring.close();
-      await (drain ? ended : worker.terminate());
-    },
-  };
-}
+/** All the outputs of a multiplex. Each fails alone. */
+export class Outputs {
+  readonly all: Output[];
+  /** The one that paces datagrams, if there is one. */
+  readonly sender: ThreadOutput | undefined;
+  /** The first that has a clock of its own. */
+  readonly radio: ThreadOutput | undefined;
+  private readonly reported = new Set<Output>();
 
-/** A receiver that goes away, or falls behind, is called again until it answers. */
-async function openTcp(host: string, port: number, { rate, warn }: OutputSettings): Promise<Output> {
-  let sender: TcpSender | undefined;
-  let nextCall = 0;
-  let isDown = false;
-  const lose = (why: string): void => {
-    if (!isDown) warn(`${why}; trying again every ${RECONNECT_MS / 1000} s`);
-    sender?.abort();
-    [sender, isDown, nextCall] = [undefined, true, now() + RECONNECT_MS];
-  };
-  const call = async (): Promise<void> => {
-    nextCall = Number.POSITIVE_INFINITY;
-    try {
-      [sender, isDown] = [await TcpSender.open(host, port), false];
-    } catch (error) {
-      lose(reasonOf(error));
-    }
-  };
-  await call();
-  return {
-    write(packets) {
-      if (sender?.broken || (sender?.backlog ?? 0) > (TCP_BACKLOG_SECONDS * rate) / 8)
-        lose(`${host} port ${port} has stopped taking the stream`);
-      if (sender) sender.write(packets);
-      else if (now() > nextCall) void call();
-    },
-    close: async (drain) => (drain && !sender?.broken ? sender?.close() : sender?.abort()),
-  };
-}
-
-function openFile(path: string, isBounded: boolean): Output {
-  if (!isBounded || path === "-") {
-    const file = openOutput(path);
-    return { write: file.write, close: async () => file.close() };
+  constructor(
+    destinations: readonly Destination[],
+    private readonly settings: OutputSettings,
+  ) {
+    const datagrams = destinations.filter(isDatagrams);
+    this.sender =
+      datagrams.length > 0 ? new ThreadOutput({ kind: "datagrams", destinations: datagrams }, settings) : undefined;
+    const others = destinations.flatMap((to) => (isDatagrams(to) ? [] : outputTo(to, settings)));
+    this.all = this.sender ? [this.sender, ...others] : others;
+    this.radio = others.find(
+      (output): output is ThreadOutput =>
+        output instanceof ThreadOutput && output.task.kind === "radio" && output.task.radio.kind !== "iq",
+    );
   }
-  const file = openReplacement(path);
-  process.on("exit", file.abandon);
-  const background = file.descriptor === undefined ? undefined : new BackgroundFile(file.descriptor, path);
-  return {
-    write: (packets) => (background ?? file).write(packets),
-    busy: () => background?.busy(),
-    async close() {
-      await background?.finish();
-      file.commit({ durable: false });
-    },
-  };
-}
 
-async function openOne(to: Exclude<Destination, Datagrams>, settings: OutputSettings): Promise<Output> {
-  if (to.kind === "tcp") return openTcp(to.host, to.port, settings);
-  if (to.kind === "file") return openFile(to.path, settings.isBounded);
-  if (!settings.radio) throw new UsageError("a radio output needs a multiplex file with a modulation");
-  const { settings: modulation, frequency, gain } = settings.radio;
-  return openTransmitter(modulation, to.kind === "iq" ? to : { kind: to.kind, frequency, gain });
-}
+  /** The output that the stream must wait for just now. In real time, that is none that another could be held up by. */
+  get blocker(): Output | undefined {
+    if (!this.settings.isRealTime) return this.all.find(({ isFull }) => isFull);
+    const [first] = this.all;
+    const setsPace = first === this.sender || (this.all.length === 1 && first.pushesBack);
+    return setsPace && first.isFull ? first : undefined;
+  }
 
-/** All the outputs as one. One that fails is dropped, with a warning, as long as another is left. */
-export async function openOutputs(
-  destinations: readonly Destination[],
-  settings: OutputSettings,
-): Promise<Required<Output>> {
-  const isDatagrams = (to: Destination): to is Datagrams => to.kind === "udp" || to.kind === "rtp";
-  let outputs = destinations.some(isDatagrams) ? [await openDatagrams(destinations.filter(isDatagrams), settings)] : [];
-  for (const to of destinations) if (!isDatagrams(to)) outputs.push(await openOne(to, settings));
-  return {
-    write(packets) {
-      for (const output of outputs) {
-        try {
-          output.write(packets);
-        } catch (error) {
-          if (
-            outputs.length === 1 ||
-            settings.isBounded ||
-            !(error instanceof UserError || error instanceof ReaderGone)
-          )
-            throw error;
-          settings.warn(`${error.message}; the other outputs carry on`);
-          outputs = outputs.filter((other) => other !== output);
-        }
-      }
-    },
-    busy: () => outputs.map((output) => output.busy?.()).find(Boolean),
-    start() {
-      for (const output of outputs) output.start?.();
-    },
-    close: async (drain) => void (await Promise.all(outputs.map((output) => output.close(drain)))),
-  };
+  /** Throws if none can be opened, since then there is nothing to stay on air for. */
+  async open(): Promise<void> {
+    const opening = Promise.all(this.all.map((output) => output.open()));
+    await (this.settings.isRealTime
+      ? Promise.race([opening, setTimeout(OPEN_PATIENCE_MS, undefined, { ref: false })])
+      : opening);
+    if (this.all.every(({ failure }) => failure)) throw this.all[0].failure;
+    this.checkLosses();
+  }
+
+  write(packets: Uint8Array): void {
+    for (const output of this.all) output.write(packets);
+  }
+
+  /** Throws if the stream has nowhere left to go, or if a file that must be whole cannot be. */
+  tend(): void {
+    for (const output of this.all) output.tend();
+    this.checkLosses();
+  }
+
+  /** @param drains whether what waits should be sent first */
+  async close(drains: boolean): Promise<void> {
+    await Promise.all(this.all.map((output) => output.close(drains ? "drain" : "stop")));
+    if (drains) this.checkLosses();
+  }
+
+  /** After a failure: no file is put in place. */
+  async abandon(): Promise<void> {
+    await Promise.all(this.all.map((output) => output.close("abandon")));
+  }
+
+  private checkLosses(): void {
+    const { isBounded, conditions } = this.settings;
+    for (const output of this.all) {
+      const { isLost, failure, name } = output;
+      if (!isLost || this.reported.has(output)) continue;
+      if (this.all.every((each) => each.isLost) || (isBounded && !(failure instanceof ReaderGone))) throw failure;
+      this.reported.add(output);
+      conditions.open("output", name).fail(`${failure?.message}; the other outputs carry on`);
+    }
+  }
 }

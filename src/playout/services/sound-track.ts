@@ -1,10 +1,11 @@
 import { STAMP_HZ, TICKS_PER_STAMP } from "../../core/clock.js";
 import { PRIVATE_STREAM_1, writeStamps } from "../../core/pes.js";
-import type { ClipPlayer, Frame } from "../library/clip-player.js";
+import type { ClipReader, SoundFrame } from "../library/clip-reader.js";
+import { WAITING, type Waiting } from "../library/file-reader.js";
 import { silentFrame } from "../library/filler.js";
-import { audioHeaderOf } from "../library/survey.js";
-import type { Profile } from "../settings/profile.js";
-import type { Outlet } from "./part.js";
+import { audioHeaderOf } from "../library/media.js";
+import type { AudioTraits } from "../settings/profile.js";
+import type { PesTrack } from "./pes-track.js";
 
 /** A frame has all arrived as long before it sounds as half the smallest audio buffer lasts, within these bounds. */
 const LEAD = { bits: 8 * 1792, least: 0.02 * STAMP_HZ, most: 0.08 * STAMP_HZ };
@@ -16,55 +17,67 @@ export class SoundTrack {
   private readonly silence: Uint8Array;
   private readonly silenceDuration: number;
   private readonly streamId: number;
-  private readonly lead: number;
-  private source: { player: ClipPlayer; shift: number; from: number } | undefined;
-  private waiting: Frame | undefined;
+  private lead = 0;
+  private source: { reader: ClipReader; shift: number; from: number } | undefined;
+  /** The source's next frame, in the multiplex's time. */
+  private held: SoundFrame | undefined;
 
   /** @param end when the sound sent so far stops, in 90 kHz ticks */
   constructor(
-    private readonly outlet: Outlet,
-    profile: Profile["audio"],
+    private readonly output: PesTrack,
+    traits: AudioTraits,
     public end: number,
   ) {
-    this.silence = silentFrame(profile);
-    this.silenceDuration = ((audioHeaderOf(this.silence)?.samples ?? 0) * STAMP_HZ) / profile.sampleRate;
-    this.lead = Math.min(LEAD.most, Math.max(LEAD.least, (LEAD.bits * STAMP_HZ) / profile.transportRate));
-    this.streamId = profile.codec.endsWith("ac3") ? PRIVATE_STREAM_1 : 0xc0;
+    this.silence = silentFrame(traits);
+    this.silenceDuration = ((audioHeaderOf(this.silence)?.samples ?? 0) * STAMP_HZ) / traits.sampleRate;
+    this.streamId = traits.codec.endsWith("ac3") ? PRIVATE_STREAM_1 : 0xc0;
+    this.retune(traits);
+  }
+
+  retune({ transportRate }: AudioTraits): void {
+    this.lead = Math.min(LEAD.most, Math.max(LEAD.least, (LEAD.bits * STAMP_HZ) / transportRate));
   }
 
   /** Takes its frames from another clip, leaving out those before `from`. */
-  play(player: ClipPlayer, shift: number, from: number): void {
-    this.source = { player, shift, from };
-    this.waiting = undefined;
+  play(reader: ClipReader, shift: number, from: number): void {
+    this.source = { reader, shift, from };
+    this.held = undefined;
   }
 
-  /** Sends every frame that stops sounding by `limit`. */
-  fill(limit: number): void {
+  stop(): void {
+    this.source = undefined;
+    this.held = undefined;
+  }
+
+  /** Sends every frame that stops sounding by `limit`. Returns false if it has to wait for the disk first. */
+  fill(limit: number): boolean {
     for (;;) {
-      const frame = this.nextFrame();
-      const shift = this.source?.shift ?? 0;
-      const isNext = frame && frame.pts + shift < this.end + this.silenceDuration - ROUNDING;
-      const [start, end] = isNext
-        ? [frame.pts + shift, frame.dts + shift]
-        : [this.end, this.end + this.silenceDuration];
-      if (end > limit + ROUNDING) return;
-      const pes = isNext ? frame.pes : this.silence;
+      const own = this.peek();
+      if (own === WAITING) return false;
+      const isOwnNext = own !== undefined && own.start < this.end + this.silenceDuration - ROUNDING;
+      const { pes, start, end } = isOwnNext
+        ? own
+        : { pes: this.silence, start: this.end, end: this.end + this.silenceDuration };
+      if (end > limit + ROUNDING) return true;
+      const duration = end - start;
       pes[3] = this.streamId;
       writeStamps(pes, 0, Math.round(start));
-      this.outlet.sendPes(pes, (2 * start - end - this.lead) * TICKS_PER_STAMP, (end - start) * TICKS_PER_STAMP);
+      this.output.send(pes, (start - this.lead - duration) * TICKS_PER_STAMP, duration * TICKS_PER_STAMP);
       this.end = end;
-      if (isNext) this.waiting = undefined;
+      if (isOwnNext) this.held = undefined;
     }
   }
 
-  private nextFrame(): Frame | undefined {
-    while (
-      this.source &&
-      !(this.waiting && this.waiting.pts + this.source.shift >= Math.max(this.end, this.source.from) - ROUNDING)
-    ) {
-      this.waiting = this.source.player.nextSound();
-      if (!this.waiting) this.source = undefined;
+  private peek(): SoundFrame | Waiting | undefined {
+    while (this.source) {
+      const { reader, shift, from } = this.source;
+      if (this.held && this.held.start >= Math.max(this.end, from) - ROUNDING) return this.held;
+      this.held = undefined;
+      const frame = reader.nextSound();
+      if (frame === WAITING) return WAITING;
+      if (frame) this.held = { pes: frame.pes, start: frame.start + shift, end: frame.end + shift };
+      else this.stop();
     }
-    return this.waiting;
+    return undefined;
   }
 }

@@ -1,55 +1,103 @@
-import { type Cue, MAX_SUBTITLE_FILE, parseCues } from "../../content/subtitles/cues.js";
+import type { Cue } from "../../content/subtitles/cues.js";
 import { SubtitleStream } from "../../content/teletext/subtitles.js";
 import { STAMP_HZ, TICKS_PER_STAMP } from "../../core/clock.js";
-import { UserError, type Warn } from "../../core/errors.js";
-import { readTextFile } from "../../io/text-file.js";
-import { type PlaylistEntry, subtitlesOf } from "../library/playlist.js";
-import type { Outlet } from "./part.js";
+import { type Condition, explain } from "../../core/condition.js";
+import type { PlaylistEntry } from "../library/playlist.js";
+import type { Subtitles } from "../loaders/teletext.js";
+import type { PesTrack } from "./pes-track.js";
+import type { Air } from "./track.js";
 
 const FRAME = 0.04 * STAMP_HZ;
 const TICKS_PER_MS = STAMP_HZ / 1000;
 /** EN 300 472 lets data wait 40 ms. */
-const [LEAD, SPREAD] = [0.038 * STAMP_HZ, 0.015 * STAMP_HZ];
-
-export const SUBTITLE_RATE: number = new SubtitleStream([], { name: "", warn() {} }).rate;
+const LEAD = 0.038 * STAMP_HZ;
+const SPREAD = 0.015 * STAMP_HZ;
+/** A clip that was cut short may have left its words on screen, which a blank cue erases. */
+const BLANK: Cue = { start: 0, end: 40, lines: [] };
+const MAX_REMEMBERED = 1000;
 
 /** The teletext subtitles of whichever clip is on air. Its times are 90 kHz ticks. */
 export class SubtitleTrack {
   private stream: SubtitleStream | undefined;
   private next = 0;
+  /** Those of the clip that is about to start. */
+  private coming: { isLoading: boolean; subtitles?: Subtitles } = { isLoading: false };
+  /** A clip's file is read at each of its turns, but what is wrong with it is said once. */
+  private readonly said = new Set<string>();
+  private readonly condition: Condition;
 
-  /** @param warn should not repeat itself, because a clip's file is read at each of its turns */
+  /** @param name the service's */
   constructor(
-    private readonly outlet: Outlet,
-    private readonly page: number,
-    private readonly warn: Warn,
-  ) {}
+    private readonly output: PesTrack,
+    readonly page: number,
+    name: string,
+    private readonly air: Air,
+  ) {
+    this.condition = air.conditions.open("subtitles", name);
+  }
 
-  /** Starts on a clip, whose own time `from` goes on air at `start`. */
-  play(entry: PlaylistEntry | undefined, from: number, start: number, duration: number): void {
-    const { page, warn } = this;
-    const name = (entry && subtitlesOf(entry)) ?? "";
-    const options = { name, page, warn, firstPts: start, durationMs: duration / TICKS_PER_MS };
+  get isLoading(): boolean {
+    return this.coming.isLoading;
+  }
+
+  /** Starts to load those of the next clip, or of none. */
+  prepare(entry: PlaylistEntry | undefined): void {
+    const coming: typeof this.coming = { isLoading: entry !== undefined };
+    this.coming = coming;
+    this.condition.recover();
+    if (!entry) return;
+    this.air.host
+      .run("loadSubtitles", entry, this.warn)
+      .then((subtitles) => {
+        coming.subtitles = subtitles;
+      })
+      .catch((error) => coming === this.coming && this.fail(explain(error)))
+      .finally(() => {
+        coming.isLoading = false;
+      });
+  }
+
+  giveUp(): void {
+    this.coming = { isLoading: false };
+    this.fail("its subtitles were not read in time");
+  }
+
+  /** Starts on that clip, whose own time `from` goes on air at `start`. */
+  play(from: number, start: number, duration: number): void {
+    const { name = "", cues = [] } = this.coming.subtitles ?? {};
+    const options = { name, page: this.page, warn: this.warn, firstPts: start, durationMs: duration / TICKS_PER_MS };
     const skipped = from / TICKS_PER_MS;
     const shifted = (cue: Cue): Cue => ({ ...cue, start: Math.max(0, cue.start - skipped), end: cue.end - skipped });
-    // A clip that was cut short may have left its words on screen, which a blank cue erases.
-    const blank: Cue = { start: 0, end: 40, lines: [] };
     try {
-      const cues = name ? parseCues(readTextFile(name, MAX_SUBTITLE_FILE, { warn }), name, warn) : [];
-      this.stream = new SubtitleStream([blank, ...cues.filter(({ end }) => end > skipped).map(shifted)], options);
+      this.stream = new SubtitleStream([BLANK, ...cues.filter(({ end }) => end > skipped).map(shifted)], options);
     } catch (error) {
-      if (!(error instanceof UserError)) throw error;
-      warn(`${error.message}; the clip goes out without subtitles`);
-      this.stream = new SubtitleStream([blank], options);
+      this.fail(explain(error));
+      this.stream = new SubtitleStream([BLANK], options);
     }
     this.next = start;
   }
 
   /** Sends every frame that starts before `limit`. */
   fill(limit: number): void {
-    for (; this.next + FRAME / 2 < limit; this.next += FRAME) {
-      const pes = this.stream?.read();
-      if (pes) this.outlet.sendPes(pes, (this.next - LEAD) * TICKS_PER_STAMP, SPREAD * TICKS_PER_STAMP);
+    for (; this.stream && this.next + FRAME / 2 < limit; this.next += FRAME) {
+      const pes = this.stream.read();
+      if (pes) this.output.send(pes, (this.next - LEAD) * TICKS_PER_STAMP, SPREAD * TICKS_PER_STAMP);
     }
   }
+
+  close(): void {
+    this.prepare(undefined);
+  }
+
+  private fail(why: string): void {
+    const message = `${why}; the clip goes out without subtitles`;
+    this.condition.failQuietly(message);
+    this.warn(message);
+  }
+
+  private readonly warn = (message: string): void => {
+    if (this.said.size > MAX_REMEMBERED) this.said.clear();
+    if (!this.said.has(message)) this.air.conditions.say("subtitles", message);
+    this.said.add(message);
+  };
 }

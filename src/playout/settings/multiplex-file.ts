@@ -19,7 +19,7 @@ import {
 import { parseDestination } from "../output/destination.js";
 import { AUDIO_CODECS, VIDEO_CODECS } from "./profile.js";
 import { inNetwork, POLARIZATIONS, parseOrbitalPosition, radioOf } from "./radio.js";
-import { parseStartTime, WEEKDAYS } from "./schedule.js";
+import { parseStartTime, type Timed, WEEKDAYS } from "./schedule.js";
 import {
   defaulted,
   group,
@@ -61,6 +61,11 @@ const frameRate = mapped(scalar(decimal(23, 60), { type: "number" }), (hertz) =>
   const found = STANDARD_RATES.find(({ frames, seconds }) => Math.abs(frames / seconds - hertz) < 0.01);
   if (!found) throw new UsageError(`${hertz} is not one of 23.976, 24, 25, 29.97, 30, 50, 59.94, 60`);
   return found;
+});
+
+const byteCount = mapped(matching(/^\d+(\.\d+)? ?[kKmMgGtT]?[bB]?$/, "a size such as 500M or 20G"), (size) => {
+  const unit = /[kmgt]/.exec(size.toLowerCase())?.[0] ?? " ";
+  return Number.parseFloat(size) * 1000 ** " kmgt".indexOf(unit);
 });
 
 const timeZone = mapped(words, (zone) => {
@@ -246,7 +251,17 @@ const fields = group({
   language: defaulted(language, "eng", "an ISO 639-2 code"),
   timezone: optional(timeZone, "of schedules, the guide and the time tables; by default the system's"),
   guide: optional(path, "an XMLTV file or an epg-web database"),
-  cache: optional(path, "where encoded clips are kept; by default tscaster in the user's cache folder"),
+  cache: optional(
+    group(
+      {
+        folder: optional(path, "by default tscaster in the user's cache folder"),
+        limit: optional(byteCount, "its most bytes, as 500M or 20G; by default half of its disk"),
+      },
+      () => "folder",
+    ),
+    "where encoded clips are kept",
+  ),
+  state: optional(path, "the file that brings back what was on air after a restart; by default one in $XDG_STATE_HOME"),
   firmware: optional(
     group({
       image: required(path, "the firmware file"),
@@ -263,6 +278,21 @@ const fields = group({
 export type MultiplexSettings = Read<typeof fields>;
 export type ServiceSettings = Read<typeof service>;
 export type Entry = Read<typeof entry>;
+
+/** A playlist or a folder is one slot, with no time. */
+export function slotsOf({
+  playlist,
+  folder,
+  schedule,
+}: ServiceSettings): (Partial<Timed> & { play: Entry[]; repeat: boolean })[] {
+  const fromFolder = folder === undefined ? [] : [{ file: folder } as Entry];
+  return schedule ?? [{ play: playlist ?? fromFolder, repeat: true }];
+}
+
+/** The clips, folders and lists that a service's slots name. */
+export function writtenEntries(service: ServiceSettings): Entry[] {
+  return slotsOf(service).flatMap(({ play }) => play);
+}
 
 function checkService({
   playlist,

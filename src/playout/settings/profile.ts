@@ -44,6 +44,8 @@ const PRESETS = {
 } as const;
 /** Spare rate, which refills the decoder's buffer after a join. */
 const HEADROOM = 1.04;
+/** That of MPEG-2's Low Level, so every decoder has it. Black filler needs more than some encoders state. */
+const LEAST_BUFFER_BITS = 475_136;
 const SAMPLES_PER_FRAME = { mp2: 1152, ac3: 1536, eac3: 1536, aac: 1024 };
 
 /** Two packets for each frame's header and tail, and the PCRs. */
@@ -77,8 +79,19 @@ function adoptedVideo([first, ...rest]: VideoTraits[]): Profile["video"] {
   // Black filler takes about this much.
   const needed = Math.max(first.codec === "mpeg2" ? 500e3 : 100e3, ...alike.map(({ transportRate }) => transportRate));
   const rate = Math.max(50e3, Math.floor(((needed - videoOverhead(first.frameRate)) * PAYLOAD_SIZE) / PACKET_SIZE));
-  const bufferBits = Math.max(...alike.map((traits) => traits.bufferBits));
-  return { ...first, rate, transportRate: Math.ceil(HEADROOM * needed), bufferBits, sizeIsFixed: false };
+  const least = first.codec === "mpeg2" ? LEAST_BUFFER_BITS : 0;
+  const bufferBits = Math.max(least, ...alike.map((traits) => traits.bufferBits));
+  const { codec, width, height, frameRate } = first;
+  return {
+    codec,
+    width,
+    height,
+    frameRate,
+    rate,
+    transportRate: Math.ceil(HEADROOM * needed),
+    bufferBits,
+    sizeIsFixed: false,
+  };
 }
 
 function declaredAudio({ codec, rate }: NonNullable<ProfileWishes["audio"]>, sampleRate: number): Profile["audio"] {
@@ -117,6 +130,30 @@ export function chooseProfile(
     audio,
     video: wishes.video || videos.length === 0 ? declaredVideo(wishes.video ?? {}) : adoptedVideo(videos),
   };
+}
+
+/** The same format with room for one more clip, where the rates were not given. What is encoded stays the same. */
+export function widened(
+  profile: Profile,
+  wishes: ProfileWishes,
+  clip: { video?: VideoTraits; audio?: AudioTraits },
+): Profile {
+  const { video, audio } = structuredClone(profile);
+  if (video && clip.video && !wishes.video && clip.video.transportRate > video.transportRate)
+    video.transportRate = Math.ceil(HEADROOM * clip.video.transportRate);
+  if (video && clip.video && !wishes.video) video.bufferBits = Math.max(video.bufferBits, clip.video.bufferBits);
+  if (clip.audio && !wishes.audio) audio.transportRate = Math.max(audio.transportRate, clip.audio.transportRate);
+  return { video, audio };
+}
+
+/** Whether all that fits `earlier` fits `later` too, so that a programme can go on without a break. */
+export function covers(later: Profile, earlier: Profile): boolean {
+  const hasSameTracks = !later.video === !earlier.video;
+  return (
+    hasSameTracks &&
+    misfit(earlier, later) === undefined &&
+    (!later.video?.sizeIsFixed || earlier.video?.sizeIsFixed === true)
+  );
 }
 
 /** Why a clip cannot go on air as it is, if it cannot. */

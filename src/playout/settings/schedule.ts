@@ -1,4 +1,6 @@
-/** Slots by the clock. Times without an offset are in the process's time zone. */
+/** Slots by the clock. Times without an offset are in the multiplex's time zone. */
+import { DAY } from "../../content/epg/guide.js";
+import type { TimeZone } from "../../content/epg/time-zone.js";
 import { UsageError } from "../../core/errors.js";
 
 /** In the order of `Date.getDay`. */
@@ -21,16 +23,21 @@ export function parseStartTime(word: string): StartTime {
   throw new UsageError(`"${word}" is not a time such as 20:30, or a date and time such as 2030-12-24 20:30`);
 }
 
+/** 1 January 1970 was a Thursday. */
+const FIRST_WEEKDAY = 4;
+
 /** The slot's starts in the week before and after, in Unix seconds. */
-function startsAround({ at, days }: Timed, now: Date): number[] {
-  if ("once" in at) return [Date.parse(at.once) / 1000];
-  const noons = Array.from(
-    { length: 15 },
-    (_, day) => new Date(now.getFullYear(), now.getMonth(), now.getDate() + day - 7, 12),
-  );
-  return noons
-    .filter((noon) => days?.includes(WEEKDAYS[noon.getDay()]) ?? true)
-    .map((noon) => noon.setHours(...at.daily) / 1000);
+function startsAround({ at, days }: Timed, time: number, zone: TimeZone): number[] {
+  if ("once" in at) {
+    const hasOffset = /(Z|[+-]\d\d:\d\d)$/.test(at.once);
+    return [hasOffset ? Date.parse(at.once) / 1000 : zone.fromWall(Date.parse(`${at.once}Z`) / 1000)];
+  }
+  const [hour, minute, second] = at.daily;
+  const today = Math.floor(zone.toWall(time) / DAY);
+  const reach = days ? 7 : 1;
+  return Array.from({ length: 2 * reach + 1 }, (_, index) => today + index - reach)
+    .filter((day) => days?.includes(WEEKDAYS[(day + FIRST_WEEKDAY) % 7]) ?? true)
+    .map((day) => zone.fromWall(day * DAY + 3600 * hour + 60 * minute + second));
 }
 
 export interface Period<Slot> {
@@ -41,10 +48,10 @@ export interface Period<Slot> {
 }
 
 /** The slot that is on at that Unix time. Of two that start together, the later in the list wins. */
-export function periodAt<Slot extends Timed>(slots: readonly Slot[], time: number): Period<Slot> {
+export function periodAt<Slot extends Timed>(slots: readonly Slot[], time: number, zone: TimeZone): Period<Slot> {
   const period: Period<Slot> = { slot: undefined, start: Number.NEGATIVE_INFINITY, end: Number.POSITIVE_INFINITY };
   for (const slot of slots) {
-    for (const start of startsAround(slot, new Date(1000 * time))) {
+    for (const start of startsAround(slot, time, zone)) {
       if (start > time) period.end = Math.min(period.end, start);
       else if (start >= period.start) Object.assign(period, { slot, start });
     }

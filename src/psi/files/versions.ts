@@ -1,6 +1,6 @@
 /** Gives a table the next version when its content changes. */
-import { writeCrc } from "../../core/crc.js";
-import { sameBytes } from "../syntax/field.js";
+import { VersionKeeper } from "../../core/versions.js";
+import { digestOf, setVersion, versionOfSection } from "../versioning.js";
 import type { EncodedTable } from "./table-file.js";
 
 export interface FoundSection {
@@ -25,11 +25,10 @@ function bySubTable(found: readonly FoundSection[]): Map<string, Uint8Array[]> {
   return groups;
 }
 
-function setVersion(sections: Uint8Array[], version: number): void {
-  for (const section of sections) {
-    section[5] = (section[5] & 0xc1) | ((version & 31) << 1);
-    writeCrc(section);
-  }
+/** Each section once and in order, however often and wherever a stream repeats it. */
+function distinct(sections: readonly Uint8Array[]): Uint8Array[] {
+  const byContent = new Map(sections.map((section) => [digestOf([section]), section]));
+  return [...byContent].sort(([a], [b]) => a - b).map(([, section]) => section);
 }
 
 /**
@@ -38,19 +37,15 @@ function setVersion(sections: Uint8Array[], version: number): void {
  */
 export function continueVersions(tables: readonly EncodedTable[], previous: readonly FoundSection[]): void {
   const hasPids = previous.some(({ pid }) => pid !== undefined);
-  const before = bySubTable(previous);
+  const keeper = new VersionKeeper();
+  for (const [key, old] of bySubTable(previous)) {
+    keeper.set(key, { version: versionOfSection(old[old.length - 1]), digest: digestOf(distinct(old)) });
+  }
   const free = tables
     .filter(({ versionIsFree }) => versionIsFree)
     .flatMap(({ pid, sections }) => sections.map((section) => ({ pid: hasPids ? pid : undefined, section })));
   for (const [key, sections] of bySubTable(free)) {
-    const old = before.get(key);
-    if (!old) continue;
-    const version = old[old.length - 1][5] >> 1;
-    setVersion(sections, version);
-    const isAmong =
-      (others: Uint8Array[]) =>
-      (section: Uint8Array): boolean =>
-        others.some((other) => sameBytes(other, section));
-    if (!sections.every(isAmong(old)) || !old.every(isAmong(sections))) setVersion(sections, version + 1);
+    const first = versionOfSection(sections[0]);
+    setVersion(sections, keeper.versionOf(key, digestOf(distinct(sections)), { first }));
   }
 }

@@ -2,7 +2,7 @@
 
 import { countryCode, languageCode } from "../../content/epg/codes.js";
 import { EIT_KINDS, type EitKind } from "../../content/epg/eit/engine.js";
-import type { Assignment } from "../../content/epg/guide-feed.js";
+import type { Assignment } from "../../content/epg/followed-guide.js";
 import { TimeZone } from "../../content/epg/time-zone.js";
 import { UsageError } from "../../core/errors.js";
 import { choice, integer, type Value, value } from "../../io/command-line/values.js";

@@ -2,14 +2,14 @@ import { cycleFileOf, cycleTime, writeCycleFile } from "../../content/dsmcc/cycl
 import { MAX_BLOCK_SIZE } from "../../content/dsmcc/download.js";
 import { readFolder } from "../../content/dsmcc/folder.js";
 import { ObjectCarousel } from "../../content/dsmcc/object-carousel.js";
-import { UsageError, UserError } from "../../core/errors.js";
+import { UsageError } from "../../core/errors.js";
 import { SectionPacketizer } from "../../core/section-packetizer.js";
-import { ChangeWatcher } from "../../io/change-watcher.js";
 import { defineTool } from "../../io/command-line/define-tool.js";
 import { bitRate, flag, integer, pid, text, type Value, value } from "../../io/command-line/values.js";
 import { warn } from "../../io/messages.js";
 import { print } from "../../io/output.js";
 import { sleep } from "../../io/timer.js";
+import { BUSY_FOLDER_SECONDS, FileWatch } from "../../io/watch.js";
 
 const POLL_MS = 250;
 const TYPICAL_RATE = 1_000_000;
@@ -54,7 +54,8 @@ oc-update app 0xB 1 2003 1 --watch --rate 500k`,
       compress: COMPRESSION[compress],
       versionedControlSections: true,
     });
-    const watcher = watch ? new ChangeWatcher([directory]) : undefined;
+    const consequence = `${cycleFileOf(directory)} stays as it was`;
+    const watcher = watch && new FileWatch([directory], { consequence, patience: BUSY_FOLDER_SECONDS, warn });
     function write(): void {
       const size = writeCycleFile(directory, (sink) => {
         const packetizer = new SectionPacketizer(pid);
@@ -69,19 +70,18 @@ oc-update app 0xB 1 2003 1 --watch --rate 500k`,
     if (keepTemp) warn("there are no intermediate files to keep");
     print(`total carousel section number is ${carousel.sectionCount}\n`);
     print(`carousel head period is every ${Math.floor(carousel.sectionCount / settings.mounts)} section\n`);
-    for (let unwritten = false; watcher; sleep(POLL_MS)) {
-      if (!watcher.changed()) continue;
-      try {
-        const changed = carousel.update(readFolder(directory, warn)).length;
-        unwritten ||= changed > 0;
-        if (!unwritten) continue;
-        write();
-        unwritten = false;
-        warn(`${changed} of ${carousel.moduleCount} modules changed`);
-      } catch (error) {
-        if (!(error instanceof UserError)) throw error;
-        warn(`${error.message}; ${cycleFileOf(directory)} stays as it was`);
-      }
+    let isUnwritten = false;
+    function rebuild(): void {
+      const changed = carousel.update(readFolder(directory, warn)).length;
+      isUnwritten ||= changed > 0;
+      if (!isUnwritten) return;
+      write();
+      isUnwritten = false;
+      warn(`${changed} of ${carousel.moduleCount} modules changed`);
+    }
+    while (watcher) {
+      sleep(POLL_MS);
+      watcher.poll(rebuild);
     }
   },
 });

@@ -7,14 +7,15 @@ import {
   APPLICATION_DEFAULTS as DEFAULTS,
   needsOf,
 } from "../../content/hbbtv/application.js";
+import { numberEvents } from "../../content/hbbtv/event-firer.js";
 import { EventFifo, readEventList } from "../../content/hbbtv/event-input.js";
 import { ApplicationInserter } from "../../content/hbbtv/inserter.js";
 import { PmtEditor } from "../../content/hbbtv/pmt-editor.js";
 import { MAX_SURVEY_BYTES, StreamSurvey } from "../../content/hbbtv/survey.js";
-import { DataError, UsageError, UserError } from "../../core/errors.js";
+import { DataError, UsageError } from "../../core/errors.js";
 import { lookAhead } from "../../core/look-ahead.js";
+import { PACKET_SIZE, PAYLOAD_SIZE } from "../../core/packet.js";
 import { chain, pump, type Source } from "../../core/stage.js";
-import { ChangeWatcher } from "../../io/change-watcher.js";
 import { defineTool } from "../../io/command-line/define-tool.js";
 import { bitRate, flag, inputPath, integer, text } from "../../io/command-line/values.js";
 import { openPackets } from "../../io/input.js";
@@ -22,6 +23,7 @@ import { warn } from "../../io/messages.js";
 import { standardOutput } from "../../io/output.js";
 import { withProgress } from "../../io/progress.js";
 import { now } from "../../io/timer.js";
+import { BUSY_FOLDER_SECONDS, FileWatch } from "../../io/watch.js";
 import { RemuxSession } from "../../multiplexer/session.js";
 import { encodeTable } from "../../psi/index.js";
 
@@ -87,9 +89,10 @@ tshbbtv film.ts --dir app --events quiz.txt --rate 6M > hbbtv.ts`,
       organisationId,
       applicationId,
       autostart: !options.noAutostart,
-      eventNames: events?.names,
+      eventIds: events && numberEvents(events.names),
     };
-    const watcher = options.watch && dir !== undefined ? new ChangeWatcher([dir]) : undefined;
+    const watching = { consequence: "the old carousel stays on air", patience: BUSY_FOLDER_SECONDS, warn };
+    const watcher = options.watch && dir !== undefined ? new FileWatch([dir], watching) : undefined;
     const folder = dir === undefined ? undefined : readFolder(dir, warn);
 
     const reader = openPackets(input);
@@ -109,32 +112,30 @@ tshbbtv film.ts --dir app --events quiz.txt --rate 6M > hbbtv.ts`,
     const carousel = needsOf(application).carousel
       ? new ApplicationCarousel(application, placement, options.carouselVersion)
       : undefined;
-    const packets = carousel?.build(folder);
+    const cycle = carousel?.build(folder);
     const wanted = carousel ? (options.carouselRate ?? (folder ? undefined : CAROUSEL_RATE.eventsAlone)) : 0;
     const carouselRate = carouselRateIn(survey, wanted ?? CAROUSEL_RATE.least, wanted ?? CAROUSEL_RATE.most);
     const inserter = new ApplicationInserter({
       placement,
       ait,
-      carousel: packets && { packets, rate: carouselRate },
+      carousel: cycle && { cycle, rate: carouselRate },
       events,
       warn,
     });
     warn(
       `service ${service.id}: AIT on PID ${placement.aitPid}${events ? `, events on PID ${placement.eventPid}` : ""}`,
     );
-    if (packets) warn(`carousel on PID ${placement.carouselPid}: ${cycleTime(packets.length, carouselRate)}`);
+    if (cycle)
+      warn(
+        `carousel on PID ${placement.carouselPid}: ${cycleTime((cycle.length * PACKET_SIZE) / PAYLOAD_SIZE, carouselRate)}`,
+      );
 
     let nextLook = 0;
     function read(): Uint8Array | undefined {
       const batch = source.read();
       for (const event of fifo?.poll() ?? []) inserter.fire(event);
       if (!watcher || !carousel || dir === undefined || now() < nextLook) return batch;
-      try {
-        if (watcher.changed()) inserter.replaceCarousel(carousel.build(readFolder(dir, warn)));
-      } catch (error) {
-        if (!(error instanceof UserError)) throw error;
-        warn(`${error.message}; the old carousel stays on air`);
-      }
+      watcher.poll(() => inserter.replaceCarousel(carousel.build(readFolder(dir, warn))));
       nextLook = now() + POLL_MS;
       return batch;
     }

@@ -4,13 +4,14 @@ import { makeCycle } from "../../content/epg/eit/cycle.js";
 import { EitEngine, MAX_DAYS } from "../../content/epg/eit/engine.js";
 import { neededRate } from "../../content/epg/eit/repetition.js";
 import { followGuide } from "../../content/epg/follow.js";
-import { GuideFeed } from "../../content/epg/guide-feed.js";
+import { FollowedGuide } from "../../content/epg/followed-guide.js";
 import { parseLocalTime } from "../../content/epg/iso-time.js";
 import { listChannels } from "../../content/epg/listing.js";
 import { loadGuide } from "../../content/epg/load.js";
 import { TimeZone } from "../../content/epg/time-zone.js";
 import { UsageError } from "../../core/errors.js";
 import type { Sink } from "../../core/stage.js";
+import { VersionKeeper } from "../../core/versions.js";
 import { BufferedSink } from "../../io/buffering.js";
 import { defineTool } from "../../io/command-line/define-tool.js";
 import { bitRate, choice, flag, integer, text } from "../../io/command-line/values.js";
@@ -90,17 +91,17 @@ xmltv2eit guide.xml --service one.example=1 --timezone Europe/Rome --follow --ra
     if (!follow && rate) throw new UsageError("--rate is for --follow; one cycle says what rate it needs");
     if (output && isSameFile(output, guide)) throw new UsageError(`--output ${output} is the guide too`);
 
-    const editions = state ? readEditions(state) : new Map();
+    const versions = state ? readEditions(state) : new VersionKeeper();
     const engine = new EitEngine({
       ...settings,
       transportStreamId: tsid,
       originalNetworkId: onid,
       timeZone,
       kinds: tables,
-      editions,
+      versions,
       warn,
     });
-    const feed = new GuideFeed(guide, [...service, ...moreServices], engine, warn);
+    const feed = new FollowedGuide(guide, [...service, ...moreServices], engine, warn);
     const time = start ?? Date.now() / 1000;
     if (follow && !rate)
       throw new UsageError(`--follow needs --rate; this guide needs ${neededRate(engine, time)} or more`);
@@ -116,7 +117,7 @@ xmltv2eit guide.xml --service one.example=1 --timezone Europe/Rome --follow --ra
       buffered.flush();
     };
     // Saved first: a version that is skipped does no harm, but one that is used twice does.
-    if (state) writeEditions(state, editions, engine.subTables());
+    if (state) writeEditions(state, versions);
     if (output) replaceFile(output, write);
     else write(standardOutput);
     warn(`this cycle needs ${cycle.rate} bit/s: give tscbrmuxer b:${cycle.rate}`);

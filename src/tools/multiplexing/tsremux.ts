@@ -1,14 +1,11 @@
 import { statSync } from "node:fs";
 import { setImmediate, setTimeout } from "node:timers/promises";
 import { UsageError } from "../../core/errors.js";
-import { PacketFramer } from "../../core/framer.js";
-import { through } from "../../core/stage.js";
 import { defineTool } from "../../io/command-line/define-tool.js";
 import { bitRate, integer, text, value } from "../../io/command-line/values.js";
 import { openPackets } from "../../io/input.js";
-import { LiveInput } from "../../io/live-input.js";
+import { openLiveSource } from "../../io/live-source.js";
 import { warn } from "../../io/messages.js";
-import { receiveStream } from "../../io/net/stream-receiver.js";
 import { parseReceiverUrl } from "../../io/net/url.js";
 import { standardOutput } from "../../io/output.js";
 import { withProgress } from "../../io/progress.js";
@@ -38,11 +35,10 @@ const naming = value("rename a service, by its id in the output", (word): [numbe
 });
 
 function openInput(name: string, index: number): SessionInput {
-  if (parseReceiverUrl(name)) return { name };
-  // No FIFO is waited for: one input's absence must not keep the others off air.
-  if (!statSync(name === "-" ? "/dev/stdin" : name, { throwIfNoEntry: false })?.isFile()) {
-    return { name, feed: new LiveInput(name, { waitForWriter: false }) };
-  }
+  const status = parseReceiverUrl(name)
+    ? undefined
+    : statSync(name === "-" ? "/dev/stdin" : name, { throwIfNoEntry: false });
+  if (!status?.isFile()) return { name, open: openLiveSource };
   const reader = openPackets(name);
   return { name, recording: index === 0 ? withProgress(reader, reader.input) : reader };
 }
@@ -87,12 +83,7 @@ input becomes null packets, and rejoins by itself.`,
       delaySeconds: delay / 1000,
       warn,
     });
-    for (const [index, input] of inputs.entries()) {
-      const address = parseReceiverUrl(input);
-      if (!address) continue;
-      const framer = new PacketFramer((message) => warn(`${input}: ${message}`));
-      await receiveStream({ ...address, warn }, through(framer, { write: (batch) => session.deliver(index, batch) }));
-    }
+    await session.connect();
 
     const start = now() - HEAD_START_MS;
     for (let batch = session.read(); batch; batch = session.read()) {

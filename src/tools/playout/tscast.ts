@@ -4,15 +4,18 @@ import { bitRate, decimal, flag, port, text, value } from "../../io/command-line
 import { warn } from "../../io/messages.js";
 import { serveMetrics } from "../../io/net/metrics-server.js";
 import { isTerminal, print } from "../../io/output.js";
-import { budgetTable } from "../../playout/budget.js";
+import { Broadcast } from "../../playout/broadcast.js";
+import { Health } from "../../playout/control/health.js";
+import { Log } from "../../playout/control/log.js";
+import { obeySignals, prepareProcess, whenNothingIsStuck } from "../../playout/control/signals.js";
 import { parseDestination } from "../../playout/output/destination.js";
-import { checkFit } from "../../playout/plan.js";
-import { type MultiplexSettings, multiplexSettings, readMultiplexFile } from "../../playout/settings/multiplex-file.js";
-import { Station } from "../../playout/station.js";
+import { clearForAir, findSlip, openStation, planRun, watchForSlip } from "../../playout/run.js";
+import { budgetTable } from "../../playout/settings/budget.js";
+import type { MultiplexSettings } from "../../playout/settings/multiplex-file.js";
 import { parseIsoTime } from "../../psi/time.js";
 import { metricsAddress } from "../arguments/operands.js";
 
-const STOP_SIGNALS = ["SIGTERM", "SIGINT"];
+const LOG_PATIENCE_MS = 500;
 
 const destination = value("a file, -, udp://, rtp:// or tcp://ADDRESS:PORT, cf32:FILE, hackrf or dektec", (word) =>
   parseDestination(word, "."),
@@ -42,7 +45,10 @@ an example. Clips that are not fit for air are encoded once, by ffmpeg, into a c
     now: value("start the stream's clock at this ISO 8601 time, not the system's", parseIsoTime)
       .called("TIME")
       .optional(),
-    metrics: port.about("serve /health, and Prometheus metrics at /metrics, on this port").called("PORT").optional(),
+    metrics: port
+      .about("serve /health, /live, and Prometheus metrics at /metrics, on this port")
+      .called("PORT")
+      .optional(),
     bind: metricsAddress,
   },
   example: `tscast film1.mp4 film2.mkv --name "Hotel TV" --to udp://127.0.0.1:7001\ntscast multiplex.yaml`,
@@ -51,11 +57,7 @@ an example. Clips that are not fit for air are encoded once, by ffmpeg, into a c
     if (described && (files.length > 1 || name || hd || radio)) {
       throw new UsageError("a multiplex file stands alone: give its clips, names and formats inside it");
     }
-    function load(): MultiplexSettings {
-      const service = { name: name ?? "tscaster", number: 1, playlist: files, radio, video: hd ? "hd" : undefined };
-      const settings = described
-        ? readMultiplexFile(files[0], warn)
-        : multiplexSettings.read({ name, services: service }, ".");
+    function adjust(settings: MultiplexSettings): MultiplexSettings {
       const outputs = to.length > 0 ? to : settings.to;
       const hasRadio = outputs.some(({ kind }) => ["iq", "hackrf", "dektec"].includes(kind));
       if (rate && hasRadio) throw new UsageError("a radio's rate is set by its modulation, not by --rate");
@@ -67,19 +69,35 @@ an example. Clips that are not fit for air are encoded once, by ffmpeg, into a c
         to: outputs.length > 0 ? outputs : [{ kind: "file", path: "-" }],
       };
     }
+    const service = { name: name ?? "tscaster", number: 1, playlist: files, radio, video: hd ? "hd" : undefined };
+    const source = described ? { file: files[0] } : { value: { name, services: service }, folder: "." };
 
-    const quit = (): void => process.exit(0);
-    for (const signal of STOP_SIGNALS) process.once(signal, quit);
-    const station = await Station.plan({ load, watched: described ? files : [], duration, startTime: now, warn });
-    if (plan) print(budgetTable(station.plan));
-    checkFit(station.plan);
-    if (plan) return;
-    if (metrics) await serveMetrics(bind, metrics, station);
-    await station.prepareClips(!described);
-    // Opening a FIFO waits for its reader, and meanwhile no handler would run.
-    for (const signal of STOP_SIGNALS) process.off(signal, quit);
-    await station.broadcast(() => {
-      for (const signal of STOP_SIGNALS) process.once(signal, () => station.stop());
-    });
+    prepareProcess();
+    const run = planRun({ source, adjust, duration, startTime: now, isDryRun: plan }, warn);
+    const log = run.isRealTime ? new Log("tscast") : undefined;
+    const say = log?.warn ?? warn;
+    try {
+      const station = await openStation(run, say);
+      if (plan) {
+        if (station.multiplex.failure) throw station.multiplex.failure;
+        print(budgetTable(station.budget, station.rate));
+        return station.checkFit();
+      }
+      const broadcast = new Broadcast(station, duration);
+      if (metrics) await serveMetrics(bind, metrics, new Health(station, broadcast));
+      await clearForAir(station, run);
+      const slip = !described && findSlip(station);
+      if (slip) throw slip;
+      obeySignals(station, broadcast, say);
+      const count = station.multiplex.services.length;
+      await broadcast.run(() => {
+        say(`on air at ${Math.round(station.rate)} bit/s: ${count} service${count > 1 ? "s" : ""}`);
+        if (!described) watchForSlip(station).catch((error) => broadcast.abort(error));
+      });
+      await station.close();
+      await whenNothingIsStuck();
+    } finally {
+      await log?.drain(LOG_PATIENCE_MS);
+    }
   },
 });

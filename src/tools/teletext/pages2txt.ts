@@ -1,13 +1,14 @@
 import { fstatSync } from "node:fs";
 import { MAX_LINES, PageCarousel, TITLE_WIDTH } from "../../content/teletext/carousel.js";
 import { followPages } from "../../content/teletext/follow.js";
-import { PageFiles } from "../../content/teletext/page-files.js";
+import { readPages } from "../../content/teletext/read-pages.js";
 import { DataError } from "../../core/errors.js";
 import { BufferedSink } from "../../io/buffering.js";
 import { defineTool } from "../../io/command-line/define-tool.js";
 import { flag, integer, text } from "../../io/command-line/values.js";
 import { warn } from "../../io/messages.js";
 import { standardOutput } from "../../io/output.js";
+import { BUSY_FOLDER_SECONDS, FileWatch } from "../../io/watch.js";
 import { MEDIA_EXIT_CODES } from "../arguments/media.js";
 import { language } from "../arguments/teletext.js";
 
@@ -26,11 +27,16 @@ Play the result with txt2pes FILE 15 3600 1800 and mux it at 300800 bit/s.`,
   exitCodes: MEDIA_EXIT_CODES,
   run({ paths, follow, language, ...options }) {
     if (options.title.length > TITLE_WIDTH) warn(`only ${TITLE_WIDTH} characters of the title fit`);
-    const files = new PageFiles(paths, language, warn);
-    const pages = files.read();
-    const carousel = new PageCarousel(pages, options);
-    if (follow) followPages(files, carousel, standardOutput, fstatSync(1).isFile());
-    if (pages.length === 0) throw new DataError("no page is marked for transmission");
+    const watching = { consequence: "the last good version stays on air", patience: BUSY_FOLDER_SECONDS, warn };
+    const watch = new FileWatch(follow ? paths : [], watching);
+    let onAir = readPages(paths, { language, warn });
+    const carousel = new PageCarousel(onAir.pages, options);
+    function reload(): void {
+      onAir = readPages(paths, { language, warn, previous: onAir });
+      carousel.setPages(onAir.pages);
+    }
+    if (follow) followPages(() => watch.poll(reload), carousel, standardOutput, fstatSync(1).isFile());
+    if (onAir.pages.length === 0) throw new DataError("no page is marked for transmission");
     const sink = new BufferedSink(standardOutput);
     while (!carousel.isComplete) sink.write(carousel.nextField());
     sink.flush();

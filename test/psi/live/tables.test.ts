@@ -1,10 +1,11 @@
 import { expect, test } from "vitest";
 import { SectionAssembler } from "../../../src/core/section-assembler.js";
 import { packetizeSections } from "../../../src/core/section-packetizer.js";
+import { VersionKeeper } from "../../../src/core/versions.js";
+import { versionedSections } from "../../../src/multiplexer/table-output.js";
 import { multiplexTables } from "../../../src/psi/live/multiplex-tables.js";
 import { pidsOf, StreamTables, serviceName } from "../../../src/psi/live/stream-tables.js";
 import { TableRewriter } from "../../../src/psi/live/table-rewriter.js";
-import { VersionedTable } from "../../../src/psi/live/versioned-table.js";
 import {
   continuityErrors,
   makePacket,
@@ -18,6 +19,7 @@ import {
 
 test("a multiplex's tables are read back, and followed as they change", () => {
   const versions = new Map();
+  const keeper = new VersionKeeper();
   const reader = new StreamTables();
   function broadcast(ids) {
     const services = ids.map((id) => ({
@@ -35,9 +37,9 @@ test("a multiplex's tables are read back, and followed as they change", () => {
       networkName: "N",
       services,
     })) {
-      if (!versions.has(pid)) versions.set(pid, new VersionedTable());
-      versions.get(pid).update(table);
-      reader.push(packetizeSections(pid, versions.get(pid).sections));
+      const { sections, version } = versionedSections({ pid, table }, keeper);
+      versions.set(pid, [...(versions.get(pid) ?? []), version]);
+      reader.push(packetizeSections(pid, sections));
     }
     return reader.services.map((service) => [serviceName(service), ...pidsOf(service.pmt)]);
   }
@@ -46,7 +48,8 @@ test("a multiplex's tables are read back, and followed as they change", () => {
     ["Canale 2", 302, 202],
   ]);
   expect(broadcast([2])).toEqual([["Canale 2", 302, 202]]);
-  expect([0, 102].map((tablePid) => (versions.get(tablePid).sections[0][5] >> 1) & 31)).toEqual([1, 0]);
+  const steps = [0, 102].map((tablePid) => versions.get(tablePid)).map(([first, second]) => (second - first) & 31);
+  expect(steps).toEqual([1, 0]);
 });
 
 test.each([

@@ -44,12 +44,16 @@ export class DatabaseReader {
     return guide;
   }
 
+  close(): void {
+    this.connection?.close();
+    this.connection = undefined;
+  }
+
   /** A file that has been replaced, as from a backup, is opened again. */
   private connect(): Connection {
     const inode = statSync(this.path, { throwIfNoEntry: false })?.ino;
     if (this.connection && inode === this.inode) return this.connection;
-    this.connection?.close();
-    this.connection = undefined;
+    this.close();
     this.connection = new Connection(this.path, false);
     this.inode = inode;
     return this.connection;

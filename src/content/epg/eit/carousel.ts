@@ -21,7 +21,7 @@ export class EitCarousel {
   private readonly timePacketizer = new SectionPacketizer(TIME_PID, { aligned: true });
   /** The packets of the section that is going out. */
   private readonly held = new Uint8Array(packetsOf(MAX_SECTION_SIZE) * PACKET_SIZE);
-  private readonly heldView = viewOf(this.held);
+  readonly heldView = viewOf(this.held);
   private heldAt = 0;
   private heldEnd = 0;
   private readonly holder: Sink = {
@@ -49,16 +49,22 @@ export class EitCarousel {
   write(now: number, count: number, sink: Sink): void {
     const { output } = this;
     const packetTime = PACKET_BITS / this.rate;
-    for (let i = 0; i < count; i++, this.time += packetTime) {
-      if (this.heldAt === this.heldEnd) this.takeSection(now + i * packetTime, packetTime);
-      if (this.heldAt === this.heldEnd) {
-        output.addNulls(1, sink);
-      } else {
-        output.addCopy(this.heldView, this.heldAt, sink);
-        this.heldAt += PACKET_SIZE;
-      }
+    for (let i = 0; i < count; i++) {
+      const at = this.next(now + i * packetTime);
+      if (at < 0) output.addNulls(1, sink);
+      else output.addCopy(this.heldView, at, sink);
     }
     output.flush(sink);
+  }
+
+  /** Moves on by one packet's time. Returns where in `heldView` that packet is, or -1 if none is due. */
+  next(now: number): number {
+    const packetTime = PACKET_BITS / this.rate;
+    if (this.heldAt === this.heldEnd) this.takeSection(now, packetTime);
+    this.time += packetTime;
+    if (this.heldAt === this.heldEnd) return -1;
+    this.heldAt += PACKET_SIZE;
+    return this.heldAt - PACKET_SIZE;
   }
 
   private takeSection(now: number, packetTime: number): void {

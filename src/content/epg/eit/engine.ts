@@ -1,4 +1,5 @@
 import { once, type Warn } from "../../../core/errors.js";
+import { VersionKeeper } from "../../../core/versions.js";
 import type { TextEncoding } from "../../../psi/text/text.js";
 import { countryOfZone, NO_COUNTRY } from "../codes.js";
 import type { GuideEvent } from "../guide.js";
@@ -7,7 +8,7 @@ import { TimeZone } from "../time-zone.js";
 import { EventList } from "./event-list.js";
 import { EventWriter } from "./event-writer.js";
 import { SEGMENT, ServiceTables } from "./service-tables.js";
-import type { Edition, ServiceAddress, SubTable } from "./sub-table.js";
+import type { ServiceAddress, SubTable } from "./sub-table.js";
 
 export const EIT_KINDS = ["pf", "schedule", "pf-other", "schedule-other"] as const;
 export type EitKind = (typeof EIT_KINDS)[number];
@@ -30,8 +31,8 @@ export interface EitOptions {
   timeZone?: string;
   /** ISO 3166 alpha-3, for age ratings and the TOT; by default, the zone's country. */
   country?: string;
-  /** Those of an earlier run, to carry its versions on. */
-  editions?: ReadonlyMap<string, Edition>;
+  /** One that knows an earlier run's versions, to carry them on. */
+  versions?: VersionKeeper;
   warn?: Warn;
 }
 
@@ -46,6 +47,7 @@ export class EitEngine {
   scheduleRevision = 0;
   private readonly entries = new Map<string, { tables: ServiceTables; nowNextUntil: number; segment: number }>();
   readonly writer: EventWriter;
+  private readonly versions: VersionKeeper;
   private readonly warn: Warn;
   private knownCountry: string | undefined;
   private updatedAt = 0;
@@ -53,6 +55,7 @@ export class EitEngine {
 
   constructor(readonly options: EitOptions) {
     this.zone = new TimeZone(options.timeZone);
+    this.versions = options.versions ?? new VersionKeeper();
     this.warn = options.warn ?? (() => {});
     const warnOnce = once(this.warn);
     this.writer = new EventWriter(
@@ -86,9 +89,9 @@ export class EitEngine {
         address,
         isActual,
         list,
+        this.versions,
         once((message) => this.warn(`${name}: ${message}`)),
       );
-      for (const table of [tables.nowNext, ...tables.schedule]) table.edition = this.options.editions?.get(table.key);
     }
     tables.events = list;
     this.entries.set(key, { tables, nowNextUntil: Number.NEGATIVE_INFINITY, segment: Number.NaN });

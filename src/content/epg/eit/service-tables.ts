@@ -1,5 +1,7 @@
 /** Lays a service's events out as present/following and schedule. TS 101 211, 4.1.4. */
+
 import type { Warn } from "../../../core/errors.js";
+import type { VersionKeeper } from "../../../core/versions.js";
 import { DAY, HOUR } from "../guide.js";
 import type { EventList } from "./event-list.js";
 import { EVENT_HEADER_SIZE, EVENT_ROOM } from "./event-writer.js";
@@ -21,12 +23,13 @@ export class ServiceTables {
     address: ServiceAddress,
     readonly isActual: boolean,
     public events: EventList,
+    versions: VersionKeeper,
     private readonly warn: Warn,
   ) {
-    this.nowNext = new SubTable(isActual ? 0x4e : 0x4f, address);
+    this.nowNext = new SubTable(isActual ? 0x4e : 0x4f, address, versions);
     this.schedule = Array.from(
       { length: SCHEDULE_TABLES },
-      (_, i) => new SubTable((isActual ? 0x50 : 0x60) + i, address),
+      (_, i) => new SubTable((isActual ? 0x50 : 0x60) + i, address, versions),
     );
   }
 

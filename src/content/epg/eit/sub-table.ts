@@ -1,4 +1,5 @@
-import { crc32, writeCrc } from "../../../core/crc.js";
+import type { VersionKeeper } from "../../../core/versions.js";
+import { keepVersion } from "../../../psi/versioning.js";
 import { EIT_HEADER_SIZE } from "./event-writer.js";
 
 export interface ServiceAddress {
@@ -14,20 +15,15 @@ export interface SectionPlan {
   events: Uint8Array[];
 }
 
-/** Enough to tell later whether a sub-table has changed. */
-export interface Edition {
-  version: number;
-  digest: number;
-}
-
 /** The sections of one service with one table_id. Its version goes up when, and only when, they change. */
 export class SubTable {
   sections: Uint8Array[] = [];
-  edition: Edition | undefined;
+  private version: number | undefined;
 
   constructor(
     readonly tableId: number,
     private readonly address: ServiceAddress,
+    private readonly versions: VersionKeeper,
   ) {}
 
   get key(): string {
@@ -38,16 +34,9 @@ export class SubTable {
   /** Returns whether the sections changed. */
   update(plans: readonly SectionPlan[], lastTableId: number): boolean {
     const sections = plans.map((plan) => this.write(plan, plans[plans.length - 1].number, lastTableId));
-    const digest = sections.reduce((crc, section) => crc32(section, 0, section.length - 4, crc), 1);
-    const isSame = digest === this.edition?.digest;
-    if (isSame && this.sections.length > 0) return false;
-    // The first comes from the content, so that receivers are likely to notice a change across a restart.
-    const version = (this.edition ? this.edition.version + (isSame ? 0 : 1) : digest) % 32;
-    this.edition = { version, digest };
-    for (const section of sections) {
-      section[5] |= version << 1;
-      writeCrc(section);
-    }
+    const version = keepVersion(sections, this.versions, this.key);
+    if (version === this.version && this.sections.length > 0) return false;
+    this.version = version;
     this.sections = sections;
     return true;
   }

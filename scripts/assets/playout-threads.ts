@@ -1,0 +1,6 @@
+import { bundleForNode } from "../bundle.js";
+
+await bundleForNode(
+  { "job-thread": "src/playout/background/job-thread.ts", "output-thread": "src/playout/output/output-thread.ts" },
+  "dist/assets",
+);

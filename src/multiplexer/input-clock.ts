@@ -1,0 +1,73 @@
+import { PCR_HZ, pcrDifference } from "../core/clock.js";
+import { hasDiscontinuity, pcrOf, writeDiscontinuity } from "../core/packet.js";
+import { DriftFollower } from "./drift-follower.js";
+import type { PidQueue } from "./pid-queue.js";
+
+const NEVER = Number.NEGATIVE_INFINITY;
+const ALWAYS = Number.POSITIVE_INFINITY;
+/** An input further ahead than this is being sent faster than real time, and cannot be slowed. */
+const MAX_AHEAD = 10 * PCR_HZ;
+
+/** The PIDs that share one programme clock, or have none. It maps that clock to the output's, in ticks. */
+export class InputClock {
+  queues: PidQueue[] = [];
+  /** The queue that carries the PCR. */
+  pcrQueue: PidQueue | undefined;
+  /** When the latest PCR is to leave. */
+  time = NEVER;
+  /** The latest PCR sent, and when. */
+  readonly sent = { pcr: 0, time: NEVER };
+  /** Set once its recording has ended. Its PCRs then run on, for as long as the other inputs do. */
+  isFinished = false;
+  readonly follower = new DriftFollower();
+  private pcr: number | undefined;
+  private position = 0;
+  /** Output ticks for each packet of the input, in the latest interval. */
+  private pace = 0;
+
+  /** @param delay how long after its arrival a packet leaves: the jitter and PCR interval that can be absorbed */
+  constructor(private readonly delay: number) {}
+
+  /**
+   * Takes a packet with a PCR, before it is queued, and flags it if it breaks the clock.
+   * Returns false if the queues had to be emptied because the input is too far ahead.
+   */
+  takePcr(batch: Uint8Array, at: number, position: number, arrival: number): boolean {
+    const pcr = pcrOf(batch, at);
+    const step = this.pcr === undefined ? 0 : pcrDifference(pcr, this.pcr);
+    const tooFarAhead = this.time > arrival + this.delay + MAX_AHEAD;
+    const next = this.time + step * this.follower.ratio;
+    const runsOn = step > 0 && step <= PCR_HZ && next > arrival && !tooFarAhead && !hasDiscontinuity(batch, at);
+    if (runsOn) {
+      this.pace = (next - this.time) / (position - this.position);
+      this.follower.observe(next - arrival, arrival);
+    } else {
+      if (this.time > NEVER) writeDiscontinuity(batch, at, true);
+      if (tooFarAhead) for (const queue of this.queues) queue.clear();
+      if (tooFarAhead || this.pcr === undefined) {
+        this.time = NEVER;
+        this.pace = 0;
+      }
+      this.follower.resettle();
+    }
+    const origin = this.time - this.position * this.pace;
+    for (const queue of this.queues) queue.assignTimes(origin, this.pace, runsOn ? NEVER : this.delay, ALWAYS);
+    this.time = runsOn ? next : Math.max(origin + position * this.pace, arrival + this.delay);
+    this.pcr = pcr;
+    this.position = position;
+    return !tooFarAhead;
+  }
+
+  /** Times the packet whose PCR was just taken, once it is queued. */
+  timePcrPacket(): void {
+    this.pcrQueue?.assignTimes(this.time, 0, NEVER, ALWAYS);
+  }
+
+  /** Packets that must leave by `deadline`, and that no PCR has come to time, go by their arrival. */
+  timeStragglers(deadline: number): void {
+    if (this.time > deadline) return;
+    for (const queue of this.queues) {
+      if (queue.assignTimes(this.time, 0, this.delay, deadline - this.delay) > 0) this.pcr = undefined;
+    }
+  }
+}

@@ -1,0 +1,41 @@
+/** All the work that may take long or block. Each job takes and gives plain data, so that any thread can do it. */
+import { createHash } from "node:crypto";
+import type { Warn } from "../../core/errors.js";
+import { appearanceOf } from "../../io/appearance.js";
+import { assessClips, trySurvey } from "../library/assess.js";
+import { makeCacheFolder, trimCache } from "../library/cache.js";
+import { chooseFormat } from "../library/format.js";
+import { loadApplication, loadEvents, loadFirmware } from "../loaders/carousels.js";
+import { loadGuide } from "../loaders/guide.js";
+import { loadList } from "../loaders/list.js";
+import { loadSettings } from "../loaders/settings.js";
+import { loadPages, loadSubtitles } from "../loaders/teletext.js";
+import { readState, writeState } from "../state-file.js";
+
+const JOBS = {
+  assessClips,
+  chooseFormat,
+  loadApplication,
+  loadEvents,
+  loadFirmware,
+  loadGuide,
+  loadList,
+  loadPages,
+  loadSettings,
+  loadSubtitles,
+  lookAt: (paths: readonly string[]) => createHash("sha1").update(appearanceOf(paths)).digest("base64"),
+  makeCacheFolder,
+  readState,
+  surveyTrial: ({ file, radio }: { file: string; radio: boolean }) => trySurvey({ file }, radio),
+  trimCache,
+  writeState,
+};
+
+export type JobName = keyof typeof JOBS;
+export type JobOrder<Name extends JobName> = Parameters<(typeof JOBS)[Name]>[0];
+export type JobResult<Name extends JobName> = ReturnType<(typeof JOBS)[Name]>;
+
+export function runJob<Name extends JobName>(name: Name, order: JobOrder<Name>, warn: Warn): JobResult<Name> {
+  const job = JOBS[name] as (order: JobOrder<Name>, warn: Warn) => JobResult<Name>;
+  return job(order, warn);
+}

@@ -1,0 +1,66 @@
+/** What is known of a clip's files once they have been surveyed. It is plain data, so that it can be cached. */
+import type { Stats } from "node:fs";
+import { type AudioHeader, readAudioHeader } from "../../media/audio/header.js";
+import { pesPayload } from "../../media/unwrap.js";
+import { findVideoFormat } from "../../media/video/format.js";
+import { AUDIO_PES_HEADER_SIZE, type AudioTraits, type VideoTraits } from "../settings/profile.js";
+
+const KEY_FRAME_SEARCH_BYTES = 4096;
+
+export interface ClipFiles {
+  file: string;
+  audio?: string;
+}
+
+/** Where the video or the audio of a clip is. */
+export interface TrackAddress {
+  path: string;
+  kind: "video" | "audio";
+  /** Absent for an elementary stream. */
+  pid?: number;
+}
+
+/** Times are 90 kHz ticks, and positions are bytes in the file. */
+export interface SurveyedTrack extends TrackAddress {
+  /** Of the file as it was surveyed. Absent for one in the cache, which never changes. */
+  fingerprint?: string;
+  /** The time stamp that is the clip's time 0. */
+  origin: number;
+  /**
+   * Clip times, from the first frame's on, each with a position. In a transport stream that is at or before the frame
+   * of that time, and in an elementary stream exactly at it. For video, those are key frames.
+   */
+  index: [time: number, position: number][];
+  /** The position after its last data. */
+  end: number;
+}
+
+export interface SurveyedVideo extends VideoTraits, SurveyedTrack {
+  /** The moments that decide how far ahead its sending must begin: so many packets are needed by that decode time. */
+  needs: [packets: number, time: number][];
+}
+
+export interface Media {
+  /** In 90 kHz ticks. */
+  duration: number;
+  video?: SurveyedVideo;
+  audio?: AudioTraits & SurveyedTrack;
+}
+
+export function pathsOf({ file, audio }: ClipFiles): string[] {
+  return audio ? [file, audio] : [file];
+}
+
+/** What tells one state of a clip's file from another. */
+export function fingerprintOf({ size, mtimeMs }: Pick<Stats, "size" | "mtimeMs">): string {
+  return `${size}:${mtimeMs}`;
+}
+
+/** Whether decoding can start at this frame. */
+export function isKeyFrame(pes: Uint8Array): boolean {
+  return findVideoFormat(pesPayload(pes).subarray(0, KEY_FRAME_SEARCH_BYTES)) !== undefined;
+}
+
+export function audioHeaderOf(pes: Uint8Array): AudioHeader | undefined {
+  return readAudioHeader(pes, AUDIO_PES_HEADER_SIZE);
+}

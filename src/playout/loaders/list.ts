@@ -1,0 +1,22 @@
+import { createHash } from "node:crypto";
+import type { Warn } from "../../core/errors.js";
+import { statesOf } from "../library/assess.js";
+import { expandEntries, isListOfClips, type PlaylistEntry } from "../library/playlist.js";
+
+export interface LoadedList {
+  /** Absent if they are those that were known. */
+  entries?: PlaylistEntry[];
+  digest: string;
+}
+
+/** The clips that a folder or a list stands for. @param known the digest of an earlier load */
+export function loadList(
+  { entry, known }: { entry: PlaylistEntry; known: string | undefined },
+  warn: Warn,
+): LoadedList {
+  // What is not there is reported here, and not taken for a clip.
+  if (!isListOfClips(entry.file)) statesOf(entry);
+  const entries = expandEntries([entry], warn);
+  const digest = createHash("sha1").update(JSON.stringify(entries)).digest("base64");
+  return { digest, entries: digest === known ? undefined : entries };
+}

@@ -1,0 +1,24 @@
+import { type Cue, MAX_SUBTITLE_FILE, parseCues } from "../../content/subtitles/cues.js";
+import { type PageSet, readPages } from "../../content/teletext/read-pages.js";
+import type { Warn } from "../../core/errors.js";
+import { readTextFile } from "../../io/text-file.js";
+import { type PlaylistEntry, subtitlesOf } from "../library/playlist.js";
+
+export function loadPages(
+  { paths, previous }: { paths: string[]; previous: PageSet | undefined },
+  warn: Warn,
+): PageSet {
+  return readPages(paths, { previous, warn });
+}
+
+export interface Subtitles {
+  name: string;
+  cues: Cue[];
+}
+
+/** Those of a clip, if it has any. */
+export function loadSubtitles(entry: PlaylistEntry, warn: Warn): Subtitles | undefined {
+  const name = subtitlesOf(entry);
+  if (name === undefined) return undefined;
+  return { name, cues: parseCues(readTextFile(name, MAX_SUBTITLE_FILE, { warn }), name, warn) };
+}

@@ -1,0 +1,232 @@
+import { EitCarousel } from "../../content/epg/eit/carousel.js";
+import { EitEngine } from "../../content/epg/eit/engine.js";
+import type { GuideEvent } from "../../content/epg/guide.js";
+import { GuideFeed, LAST_GOOD_GUIDE } from "../../content/epg/guide-feed.js";
+import type { Steps } from "../../content/epg/steps.js";
+import { PCR_HZ } from "../../core/clock.js";
+import type { Condition } from "../../core/condition.js";
+import { PACKET_BITS } from "../../core/packet.js";
+import type { PidQueue } from "../../multiplexer/pid-queue.js";
+import { EIT_PID, TIME_PID } from "../../psi/live/pids.js";
+import { Resource } from "../background/resource.js";
+import { type GuideOrder, type GuideService, guideRate, type LoadedGuide, unpack } from "../loaders/guide.js";
+import type { Plan } from "../settings/plan.js";
+import { type Air, type ClaimQueue, isSame, type StreamEntry, type Track } from "./track.js";
+
+/** So many services of a new guide are laid out in each stride of the stream. */
+const SERVICES_AT_A_TIME = 2;
+
+function optionsOf({ settings }: Plan): GuideOrder["options"] {
+  return {
+    transportStreamId: settings.transport_stream_id,
+    originalNetworkId: settings.network_id,
+    language: settings.language,
+    timeZone: settings.timezone,
+    kinds: settings.guide === undefined ? ["pf"] : ["pf", "schedule"],
+  };
+}
+
+function servicesOf({ services }: Plan): GuideService[] {
+  return services.map(({ id, settings: { name, channel } }) => ({ id, name, channel }));
+}
+
+/** The bit/s that a plan's now/next, TDT and TOT need, with no guide. */
+export function leastGuideRate(plan: Plan, now: number): number {
+  return guideRate(
+    optionsOf(plan),
+    plan.services.map(({ id }) => id),
+    now,
+  );
+}
+
+/** The EIT, TDT and TOT: from the guide, or else from what each service plays. */
+export class GuideTrack implements Track<Plan> {
+  /** The bit/s that the loaded guide needs. */
+  neededRate: number | undefined;
+  private readonly queues: { eit: PidQueue; time: PidQueue };
+  private engine!: EitEngine;
+  private carousel!: EitCarousel;
+  private feed!: GuideFeed;
+  private resource: Resource<LoadedGuide> | undefined;
+  private applying: Steps<void> | undefined;
+  private time: number;
+  /** The services whose events in the guide have all ended. */
+  private readonly exhausted = new Set<number>();
+  private readonly staleness: Condition;
+
+  /**
+   * @param ownEvents what each service says that it plays
+   * @param rate the bit/s that it may use just now
+   */
+  constructor(
+    private plan: Plan,
+    private readonly ownEvents: ReadonlyMap<number, readonly GuideEvent[]>,
+    private readonly rate: () => number,
+    claim: ClaimQueue,
+    private readonly air: Air,
+  ) {
+    this.queues = { eit: claim(EIT_PID), time: claim(TIME_PID) };
+    this.time = air.now();
+    this.staleness = air.conditions.open("guide", "its events");
+    this.startEngine();
+    this.open();
+  }
+
+  get isTried(): boolean {
+    return this.resource?.isTried ?? true;
+  }
+
+  get failure(): unknown {
+    return this.resource?.failure;
+  }
+
+  follow(plan: Plan): void {
+    const earlier = this.plan;
+    this.plan = plan;
+    const queryOf = (each: Plan): unknown => [optionsOf(each), each.settings.guide, servicesOf(each)];
+    if (isSame(queryOf(plan), queryOf(earlier))) return;
+    this.applying = undefined;
+    if (!isSame(optionsOf(plan), optionsOf(earlier))) this.startEngine();
+    for (const { id } of earlier.services) {
+      if (plan.services.some((service) => service.id === id)) continue;
+      this.feed.forget(id);
+      this.engine.removeService(id);
+      this.exhausted.delete(id);
+    }
+    this.open();
+  }
+
+  /** Says that a service's entry in `ownEvents` has changed. */
+  announce(id: number): void {
+    const events = this.ownEvents.get(id);
+    if (events && this.feed.endOf(id) === undefined) this.engine.setEvents(id, events);
+  }
+
+  advance(until: number): boolean {
+    const { carousel, queues } = this;
+    this.applySome(SERVICES_AT_A_TIME);
+    carousel.rate = this.rate();
+    const spacing = (PACKET_BITS * PCR_HZ) / carousel.rate;
+    const unixAtZero = this.air.unixAt(0);
+    for (; this.time < until; this.time += spacing) {
+      const at = carousel.next(unixAtZero + this.time / PCR_HZ);
+      if (at < 0) continue;
+      const queue = carousel.heldView.getUint8(at + 2) === EIT_PID ? queues.eit : queues.time;
+      queue.addPacket(carousel.heldView, at, this.time);
+    }
+    return true;
+  }
+
+  streams(): StreamEntry[] {
+    return [];
+  }
+
+  tend(): void {
+    this.resource?.tend();
+    if (!this.applying) this.findExhausted();
+  }
+
+  reload(): void {
+    this.resource?.reload();
+  }
+
+  /** Events that had ended may be to come again. */
+  moveClock(): void {
+    if (this.exhausted.size > 0) this.reload();
+  }
+
+  close(): void {
+    this.resource?.close();
+    this.staleness.recover();
+  }
+
+  private startEngine(): void {
+    const { versions, warn } = this.air;
+    this.engine = new EitEngine({ ...optionsOf(this.plan), versions, warn });
+    this.carousel = new EitCarousel(this.engine, 1);
+    this.feed = new GuideFeed(this.engine, warn);
+    this.exhausted.clear();
+    for (const id of this.ownEvents.keys()) this.announce(id);
+  }
+
+  private open(): void {
+    const { air, plan } = this;
+    const path = plan.settings.guide;
+    this.resource?.close();
+    this.resource = undefined;
+    if (path === undefined) {
+      this.neededRate = undefined;
+      return;
+    }
+    const order = { path, options: optionsOf(plan), services: servicesOf(plan) };
+    this.resource = new Resource(
+      {
+        kind: "guide",
+        name: path,
+        paths: [path],
+        load: (warn) => air.host.run("loadGuide", { ...order, now: air.unixAt(air.now()) }, warn),
+        use: (guide, isFirst) => {
+          this.neededRate = guide.rate;
+          this.applying = this.apply(path, guide, isFirst);
+          if (!air.isOnAir || !air.isRealTime) this.applySome(Number.POSITIVE_INFINITY);
+          if (!isFirst) air.noteEdit("accepted");
+        },
+        consequence: () => (this.neededRate ? LAST_GOOD_GUIDE : "now/next comes from the playlists"),
+        onFailure: (isFirst) => isFirst || air.noteEdit("refused"),
+      },
+      air,
+    );
+  }
+
+  private applySome(services: number): void {
+    for (let done = 0; this.applying && done < services; done++) {
+      if (this.applying.next().done) this.applying = undefined;
+    }
+  }
+
+  /** @param isNewQuery whether the services, or the file's name, differ from those of the last guide */
+  private *apply(path: string, guide: LoadedGuide, isNewQuery: boolean): Steps<void> {
+    const services = servicesOf(this.plan);
+    const now = this.air.unixAt(this.air.now());
+    for (const { id } of services) {
+      const events = guide.events.get(id);
+      const hasEnded = events !== undefined && (events.times.at(-1) ?? 0) <= now;
+      if (hasEnded) this.exhausted.add(id);
+      else if (events || isNewQuery) this.exhausted.delete(id);
+      if (hasEnded || (!events && isNewQuery)) this.fallBack(id);
+    }
+    const listings = services
+      .filter(({ id }) => !this.exhausted.has(id))
+      .map(({ id, name, channel }) => {
+        const events = guide.events.get(id);
+        return {
+          service: id,
+          channel: channel ?? name,
+          events: events && (() => unpack(events)),
+          edition: events?.digest,
+        };
+      });
+    yield* this.feed.apply(path, listings);
+  }
+
+  private fallBack(id: number): void {
+    this.feed.forget(id);
+    this.announce(id);
+  }
+
+  private findExhausted(): void {
+    const { plan, exhausted } = this;
+    const now = this.air.unixAt(this.air.now());
+    for (const { id } of plan.services) {
+      if ((this.feed.endOf(id) ?? Number.POSITIVE_INFINITY) > now) continue;
+      exhausted.add(id);
+      this.fallBack(id);
+    }
+    const names = plan.services.filter(({ id }) => exhausted.has(id)).map(({ settings }) => settings.name);
+    if (names.length === 0) this.staleness.recover();
+    else
+      this.staleness.fail(
+        `${plan.settings.guide} has no present or future events for ${names.join(", ")}; now/next comes from the playlists`,
+      );
+  }
+}

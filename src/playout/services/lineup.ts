@@ -1,0 +1,226 @@
+import type { TimeZone } from "../../content/epg/time-zone.js";
+import { type Period, periodAt, type Timed } from "../settings/schedule.js";
+
+/** What stands in for clips that cannot be played. */
+export const FILLER_SECONDS = 2;
+/** A slot that is entered no later than this starts from its beginning. */
+const ON_TIME_SECONDS = 1;
+const EVER = Number.POSITIVE_INFINITY;
+
+export interface Item {
+  /** Tells it from the others across edits. */
+  readonly key: string;
+  readonly title: string;
+  /** Whether it is still being made ready. It is passed over. */
+  readonly isPending: boolean;
+  /** Undefined while it cannot be played. */
+  readonly seconds: number | undefined;
+}
+
+export interface Slot<I> extends Partial<Timed> {
+  items: readonly I[];
+  repeat: boolean;
+}
+
+export interface Turn<I> {
+  /** A `gap` is filler that the schedule means to be there. In a `wait`, nothing is ready. */
+  kind: "clip" | "gap" | "wait";
+  item?: I;
+  /** Seconds to skip. */
+  offset: number;
+  /** The Unix time at which it began, or would have. */
+  start: number;
+  end: number;
+}
+
+/** Where a line-up was, for the next run. */
+export interface Place {
+  key: string;
+  index: number;
+  /** When that clip began, and how much of it had been played. */
+  start: number;
+  offset: number;
+  /** When its slot began; absent in a playlist. */
+  slotStart?: number;
+}
+
+function hasFailed(item: Item | undefined): boolean {
+  return item !== undefined && !item.isPending && item.seconds === undefined;
+}
+
+/** How long an item holds the air. Clips that fail in a row share one spell of filler. */
+function lengthOf(items: readonly Item[], index: number): number {
+  if (!hasFailed(items[index])) return items[index].seconds ?? 0;
+  return hasFailed(items[index - 1]) ? 0 : FILLER_SECONDS;
+}
+
+/** Where the item with that key is now: where it was if it still is, since a list may name a clip twice. */
+function find(items: readonly Item[], key: string | undefined, index: number): number {
+  return items[index]?.key === key ? index : items.findIndex((item) => item.key === key);
+}
+
+/** What to play next: from one untimed slot, which is a playlist, or from a schedule. Times are Unix seconds. */
+export class Lineup<I extends Item> {
+  /** The latest that `next` gave. */
+  turn: Turn<I> | undefined;
+  /** When that turn must be cut short. */
+  cutAt = EVER;
+  private period: Period<Slot<I>> | undefined;
+  private index = -1;
+  /** Whether the next turn is the one that the clock says, and not simply the one that follows. */
+  private isAdrift = true;
+
+  /** @param resumed where an earlier run was */
+  constructor(
+    private slots: readonly Slot<I>[],
+    private readonly zone: TimeZone,
+    private resumed?: Place,
+  ) {}
+
+  /** The clip on air plays on, and is followed by what now follows it, unless the schedule puts another slot here. */
+  edit(slots: readonly Slot<I>[], now: number): void {
+    const { period, turn } = this;
+    this.slots = slots;
+    if (!period) return;
+    // The turn may have been chosen ahead of time, for a slot that has not begun yet.
+    const edited = this.periodAt(Math.max(now, period.start));
+    const items = edited.slot?.items ?? [];
+    const place = find(items, turn?.item?.key, this.index);
+    const isPlaylist = edited.start === -EVER && edited.end === EVER;
+    if (edited.start !== period.start || turn?.kind !== "clip" || (place < 0 && !isPlaylist)) {
+      this.cutShort();
+      return;
+    }
+    this.period = edited;
+    if (!this.isAdrift) this.cutAt = edited.end;
+    this.index = place >= 0 ? place : Math.min(this.index, items.length) - 1;
+  }
+
+  /** Ends a wait if something has become ready. Call it about twice a second. */
+  review(): void {
+    const isReady = (item: I): boolean => item.seconds !== undefined;
+    if (
+      this.turn?.kind === "wait" &&
+      this.period?.slot?.items.some(isReady) &&
+      this.turnAt(this.turn.start).kind === "clip"
+    )
+      this.cutShort();
+  }
+
+  /** A schedule goes to where the new time says. A playlist plays on. */
+  moveClock(seconds: number): void {
+    if (this.turn) this.turn = { ...this.turn, start: this.turn.start + seconds, end: this.turn.end + seconds };
+    if (this.slots.at(0)?.at) this.cutShort();
+  }
+
+  next(now: number): Turn<I> {
+    const isByClock = this.isAdrift || !this.period || now >= this.period.end;
+    let turn = isByClock ? this.enter(now) : this.follow(now);
+    // A slot that is played once may have passed over a clip that has become ready since.
+    if (turn.kind === "gap" && !isByClock && this.period?.slot?.items.some(({ isPending }) => isPending))
+      turn = this.enter(now);
+    this.isAdrift = turn.kind === "wait";
+    if (turn.kind !== "wait") this.resumed = undefined;
+    this.cutAt = this.period?.end ?? EVER;
+    this.turn = turn;
+    return turn;
+  }
+
+  /** The turns that would follow the current one. */
+  foresee(count: number): Turn<I>[] {
+    const copy = this.copy();
+    const turns: Turn<I>[] = [];
+    let time = this.turn?.end ?? EVER;
+    while (turns.length < count && Number.isFinite(time)) {
+      const turn = copy.next(time);
+      turns.push(turn);
+      time = turn.end;
+    }
+    return turns;
+  }
+
+  /** The item on air, those that follow it whether or not they are ready, and the first of the next slot. */
+  coming(count: number, now: number): I[] {
+    const period = this.period && !this.isAdrift ? this.period : this.periodAt(now);
+    const items = period.slot?.items ?? [];
+    const index = this.resumed ? find(items, this.resumed.key, this.resumed.index) : this.index;
+    const first = index >= 0 && index < items.length ? index : 0;
+    const own = Array.from({ length: Math.min(items.length, count + 1) }, (_, i) => items[(first + i) % items.length]);
+    const later = Number.isFinite(period.end) ? this.periodAt(period.end).slot?.items.slice(0, 1) : undefined;
+    return [...own, ...(later ?? [])];
+  }
+
+  placeAt(now: number): Place | undefined {
+    const { turn, index, period } = this;
+    if (!turn?.item || index < 0) return this.resumed;
+    const slotStart = period?.slot?.at ? period.start : undefined;
+    return { key: turn.item.key, index, start: turn.start, offset: Math.max(turn.offset, now - turn.start), slotStart };
+  }
+
+  private cutShort(): void {
+    this.cutAt = -EVER;
+    this.isAdrift = true;
+  }
+
+  private copy(): Lineup<I> {
+    const copy = new Lineup(this.slots, this.zone, this.resumed);
+    copy.period = this.period;
+    copy.index = this.index;
+    copy.isAdrift = this.isAdrift;
+    return copy;
+  }
+
+  private turnAt(now: number): Turn<I> {
+    return this.copy().next(now);
+  }
+
+  private periodAt(now: number): Period<Slot<I>> {
+    const first = this.slots.at(0);
+    if (!first?.at) return { slot: first, start: -EVER, end: EVER };
+    return periodAt(this.slots as (Slot<I> & Timed)[], now, this.zone);
+  }
+
+  private follow(now: number): Turn<I> {
+    return this.seek(this.index + 1, 0, now);
+  }
+
+  /** Goes to where the clock says, reckoning from the slot's start or from where an earlier run was in it. */
+  private enter(now: number): Turn<I> {
+    const period = this.periodAt(now);
+    const { resumed } = this;
+    const items = period.slot?.items ?? [];
+    this.period = period;
+    const place = resumed ? find(items, resumed.key, resumed.index) : -1;
+    if (!period.slot?.at) {
+      if (!resumed || place < 0) return this.seek(Math.max(0, resumed?.index ?? this.index), 0, now);
+      return this.seek(place, items[place].seconds === undefined ? 0 : resumed.offset, now);
+    }
+    if (resumed?.slotStart === period.start && place >= 0 && resumed.start < now + FILLER_SECONDS * 2)
+      return this.seek(place, Math.max(0, now - resumed.start), now);
+    const late = now - period.start;
+    return this.seek(0, late < ON_TIME_SECONDS ? 0 : late, now);
+  }
+
+  /** The turn that is on, `elapsed` seconds after the start of the item at `from`. */
+  private seek(from: number, elapsed: number, now: number): Turn<I> {
+    const { slot, end } = this.period as Period<Slot<I>>;
+    const items = slot?.items ?? [];
+    let offset = elapsed;
+    if (slot?.repeat && offset > 0) offset %= items.reduce((sum, _, index) => sum + lengthOf(items, index), 0) || 1;
+    const steps = slot?.repeat ? items.length : items.length - from;
+    for (let step = 0; step < steps; step++) {
+      const index = (from + step) % items.length;
+      const length = lengthOf(items, index);
+      if (offset >= length) {
+        offset -= length;
+        continue;
+      }
+      this.index = index;
+      const start = now - offset;
+      return { kind: "clip", item: items[index], offset, start, end: Math.min(end, start + length) };
+    }
+    const isPlanned = !slot || (!slot.repeat && items.length > 0 && !items.some(({ isPending }) => isPending));
+    if (isPlanned) this.index = items.length;
+    return { kind: isPlanned ? "gap" : "wait", offset: 0, start: now, end };
+  }
+}

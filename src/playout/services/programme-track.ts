@@ -1,0 +1,166 @@
+import type { QueueGroup } from "../../multiplexer/queue-group.js";
+import type { ServiceSignalling } from "../../psi/live/multiplex-tables.js";
+import { pidOfRole, type ServicePlan } from "../settings/plan.js";
+import { covers } from "../settings/profile.js";
+import { Feed } from "./feed.js";
+import type { FeedPids, Feeds } from "./feeds.js";
+import type { NowNext } from "./now-next.js";
+import { PesTrack } from "./pes-track.js";
+import { Player } from "./player.js";
+import type { Rundown } from "./rundown.js";
+import { programmeEntries, TELETEXT_TYPES, teletextEntry } from "./stream-entries.js";
+import { SubtitleTrack } from "./subtitle-track.js";
+import type { Air, ClaimQueue, StreamEntry, Track } from "./track.js";
+
+const TURNS_FORESEEN = 3;
+
+/** What belongs to the service, and so outlives a track that has to be made afresh. */
+export interface ProgrammeParts {
+  rundown: Rundown;
+  nowNext: NowNext;
+  feeds: Feeds;
+  feedPids: FeedPids;
+  claim: ClaimQueue;
+}
+
+/** A service's pictures, sound and subtitles: from its feed while that is alive, and otherwise from its clips. */
+export class ProgrammeTrack implements Track<ServicePlan> {
+  private feed: Feed | undefined;
+  private player: Player | undefined;
+  private subtitles: SubtitleTrack | undefined;
+  private announcedRevision = -1;
+
+  constructor(
+    private plan: ServicePlan,
+    private readonly parts: ProgrammeParts,
+    private readonly air: Air,
+  ) {
+    this.follow(plan);
+  }
+
+  get isTried(): boolean {
+    return this.parts.rundown.isTried;
+  }
+
+  /** Whether filler is standing in for a clip or a feed. */
+  get isStandingIn(): boolean {
+    return this.player?.isStandingIn ?? false;
+  }
+
+  /** The queues of its feed, if it has one. */
+  get input(): QueueGroup | undefined {
+    return this.feed?.input;
+  }
+
+  /** What a PMT has besides its streams. */
+  get clock(): Pick<ServiceSignalling["pmt"], "PCR_PID" | "program_info_descriptor_loop"> {
+    const { PCR_PID = pidOfRole(this.plan, "main"), program_info_descriptor_loop } = this.feed?.pmt ?? {};
+    return { PCR_PID, program_info_descriptor_loop };
+  }
+
+  follow(plan: ServicePlan): void {
+    const { feeds, feedPids, claim } = this.parts;
+    const { feed, subtitles: page, name } = plan.settings;
+    const earlier = this.plan;
+    this.plan = plan;
+    if (!feed || !this.feed?.follow(feed)) {
+      this.feed?.close();
+      this.feed = feed && new Feed(feed, feedPids, feeds, this.air);
+    }
+    if (covers(plan.format.profile, earlier.format.profile)) this.player?.retune(plan.format.profile);
+    else this.stopPlayer();
+    if (page !== this.subtitles?.page) {
+      const output = new PesTrack(claim(pidOfRole(plan, "subtitles")), this.air.end);
+      this.subtitles?.close();
+      this.subtitles = page ? new SubtitleTrack(output, page, name, this.air) : undefined;
+    }
+    if (this.player) this.player.subtitles = this.subtitles;
+    this.announcedRevision = -1;
+  }
+
+  advance(until: number): boolean {
+    this.feed?.advance(until);
+    if (this.feed?.isOnAir) {
+      this.stopPlayer();
+      return true;
+    }
+    this.player ??= this.startPlayer();
+    const { player } = this;
+    try {
+      return player.advance(until);
+    } catch (error) {
+      // The bug may be one that only this clip brings out, so the next player leaves it alone for a while.
+      if (player.clip) this.parts.rundown.clips.fault(player.clip, error);
+      throw error;
+    }
+  }
+
+  giveUp(): void {
+    this.player?.giveUp();
+  }
+
+  streams(): StreamEntry[] {
+    const { plan, subtitles } = this;
+    const own = programmeEntries(plan.format.profile, pidOfRole(plan, "main"), pidOfRole(plan, "audio"), plan.language);
+    const captions =
+      subtitles && teletextEntry(pidOfRole(plan, "subtitles"), plan.language, TELETEXT_TYPES.subtitles, subtitles.page);
+    return [...((this.feed?.pmt?.stream_loop as StreamEntry[] | undefined) ?? own), ...(captions ? [captions] : [])];
+  }
+
+  tend(): void {
+    const { rundown } = this.parts;
+    rundown.tend();
+    if (this.feed || rundown.revision !== this.announcedRevision) this.announce();
+  }
+
+  reload(): void {
+    this.parts.rundown.reload();
+  }
+
+  moveClock(seconds: number): void {
+    this.parts.rundown.lineup.moveClock(seconds);
+    this.parts.nowNext.forget();
+    this.announce();
+  }
+
+  close(): void {
+    this.stopPlayer();
+    this.feed?.close();
+    this.subtitles?.close();
+  }
+
+  private announce(): void {
+    const { rundown, nowNext } = this.parts;
+    const { lineup } = rundown;
+    const { name } = this.plan.settings;
+    const now = this.air.unixAt(this.air.now());
+    this.announcedRevision = rundown.revision;
+    if (this.feed) nowNext.nameTheHours(name, now);
+    else if (lineup.turn) nowNext.follow([lineup.turn, ...lineup.foresee(TURNS_FORESEEN)], name, now);
+  }
+
+  private startPlayer(): Player {
+    const { plan } = this;
+    const { rundown, claim } = this.parts;
+    const player = new Player(
+      {
+        name: plan.settings.name,
+        profile: plan.format.profile,
+        rundown,
+        mainQueue: claim(pidOfRole(plan, "main")),
+        audioQueue: claim(pidOfRole(plan, "audio")),
+        onTurn: () => this.announce(),
+      },
+      this.air,
+    );
+    player.subtitles = this.subtitles;
+    return player;
+  }
+
+  private stopPlayer(): void {
+    if (!this.player) return;
+    this.player.close();
+    this.player = undefined;
+    for (const role of ["main", "audio", "subtitles"] as const) this.parts.claim(pidOfRole(this.plan, role));
+  }
+}

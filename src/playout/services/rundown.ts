@@ -1,0 +1,196 @@
+import type { Condition } from "../../core/condition.js";
+import { Resource } from "../background/resource.js";
+import type { Clip } from "../library/clip.js";
+import { type ClipOwner, ClipSet } from "../library/clip-set.js";
+import type { EncodeQueue } from "../library/encode-queue.js";
+import type { Media } from "../library/media.js";
+import type { PlaylistEntry } from "../library/playlist.js";
+import type { LoadedList } from "../loaders/list.js";
+import { slotsOf, writtenEntries } from "../settings/multiplex-file.js";
+import type { ServicePlan } from "../settings/plan.js";
+import { covers, type Profile } from "../settings/profile.js";
+import { Lineup, type Place } from "./lineup.js";
+import { type Air, CHANGE_IGNORED, isSame } from "./track.js";
+
+const CLIPS_FORESEEN = 3;
+/** Not every file system changes a folder's time with its names, and a list's meaning depends on which files exist. */
+const REFRESH_SECONDS = 60;
+/** An edit waits this long for its new lists, so that the clip on air is not taken to have been removed. */
+const LIST_PATIENCE_SECONDS = 2;
+
+/** A folder or a list, and its last good entries. */
+interface List {
+  resource: Resource<LoadedList>;
+  entries: PlaylistEntry[] | undefined;
+  digest: string | undefined;
+  /** For those entries, once the line-up has them. */
+  clips: Clip[] | undefined;
+}
+
+/** What a service is to play: its lists, their clips, and its place among them. */
+export class Rundown implements ClipOwner {
+  readonly clips: ClipSet;
+  readonly lineup: Lineup<Clip>;
+  /** A clip to play in place of black and silence. */
+  filler: Clip | undefined;
+  /** Goes up whenever the line-up has been edited. */
+  revision = 0;
+  private readonly lists = new Map<string, List>();
+  private readonly emptiness: Condition;
+  /** Since when the line-up has been behind the plan or the lists. */
+  private outdatedSince: number | undefined;
+  private isEmpty = true;
+
+  /** @param makeRoomFor as a `ClipOwner`'s */
+  constructor(
+    private plan: ServicePlan,
+    place: Place | undefined,
+    encodes: EncodeQueue,
+    private readonly air: Air,
+    readonly makeRoomFor: (media: Media) => boolean,
+  ) {
+    this.clips = new ClipSet(this, encodes, air);
+    this.lineup = new Lineup([], air.zone, place);
+    this.emptiness = air.conditions.open("list", plan.settings.name);
+    this.openLists();
+  }
+
+  get profile(): Profile {
+    return this.plan.format.profile;
+  }
+
+  get isTried(): boolean {
+    return this.outdatedSince === undefined && this.clips.isGlanced;
+  }
+
+  /** Why a list or folder has never been loaded, if one has not. */
+  get failure(): unknown {
+    return [...this.lists.values()].find(({ entries }) => !entries)?.resource.failure;
+  }
+
+  coming(): Clip[] {
+    const coming = this.lineup.coming(CLIPS_FORESEEN, this.unixNow());
+    return this.filler ? [...coming, this.filler] : coming;
+  }
+
+  follow(plan: ServicePlan): void {
+    const earlier = this.plan;
+    this.plan = plan;
+    const { profile } = plan.format;
+    if (!covers(profile, earlier.format.profile)) this.clips.startAgain();
+    else if (profile !== earlier.format.profile) this.clips.assessAgain();
+    const sourcesOf = ({ settings, lists }: ServicePlan): unknown => [
+      slotsOf(settings),
+      settings.filler,
+      !settings.feed,
+      lists,
+    ];
+    if (!isSame(sourcesOf(plan), sourcesOf(earlier))) this.openLists();
+  }
+
+  tend(): void {
+    for (const { resource } of this.lists.values()) resource.tend();
+    const now = this.air.host.clock.monotonic();
+    if (now - (this.outdatedSince ?? now) > LIST_PATIENCE_SECONDS) this.rebuild();
+    this.clips.tend();
+    this.lineup.review();
+  }
+
+  reload(): void {
+    for (const { resource } of this.lists.values()) resource.reload();
+    this.clips.retry();
+  }
+
+  /** Makes the line-up from the lists that have come so far. */
+  rebuild(): void {
+    if (this.outdatedSince === undefined) return;
+    const { settings } = this.plan;
+    const { clips } = this;
+    const slots = slotsOf(settings).map(({ play, ...slot }) => ({
+      ...slot,
+      items: play.flatMap((entry) => this.clipsOf(entry)),
+    }));
+    const isEmpty = !settings.feed && slots.every(({ items }) => items.length === 0);
+    const isUnloaded = [...this.lists.values()].some(({ entries }) => !entries);
+    this.outdatedSince = undefined;
+    // A slip in the name of its only list should not take a service off air.
+    if (isEmpty && isUnloaded && !this.isEmpty) return;
+    this.isEmpty = isEmpty || settings.feed !== undefined;
+    this.filler = settings.filler === undefined ? undefined : clips.clipFor({ file: settings.filler });
+    this.lineup.edit(slots, this.unixNow());
+    this.revision++;
+    clips.keepOnly([...slots.map(({ items }) => items), this.filler ? [this.filler] : []]);
+    if (isEmpty && !isUnloaded) this.emptiness.fail(`${settings.name} has no clips to play; filler takes their place`);
+    else this.emptiness.recover();
+  }
+
+  close(): void {
+    for (const { resource } of this.lists.values()) resource.close();
+    this.clips.close();
+    this.emptiness.recover();
+  }
+
+  private unixNow(): number {
+    return this.air.unixAt(this.air.now());
+  }
+
+  private clipsOf(entry: PlaylistEntry): Clip[] {
+    const list = this.lists.get(JSON.stringify(entry));
+    if (!list) return [this.clips.clipFor(entry)];
+    list.clips ??= list.entries?.map((each) => this.clips.clipFor(each));
+    return list.clips ?? [];
+  }
+
+  private openLists(): void {
+    const named = new Set(this.plan.lists);
+    const entries = writtenEntries(this.plan.settings).filter(({ file }) => named.has(file));
+    const wanted = new Map(entries.map((entry) => [JSON.stringify(entry), entry]));
+    for (const [key, { resource }] of this.lists) {
+      if (wanted.has(key)) continue;
+      resource.close();
+      this.lists.delete(key);
+    }
+    for (const [key, entry] of wanted) if (!this.lists.has(key)) this.lists.set(key, this.openList(entry));
+    this.outdate();
+  }
+
+  /** Rebuilds the line-up, unless some list is still on its way. */
+  private outdate(): void {
+    this.outdatedSince ??= this.air.host.clock.monotonic();
+    if ([...this.lists.values()].every(({ resource, entries }) => entries || resource.isTried)) this.rebuild();
+  }
+
+  private openList(entry: PlaylistEntry): List {
+    const { air } = this;
+    const list: List = {
+      entries: undefined,
+      digest: undefined,
+      clips: undefined,
+      resource: new Resource(
+        {
+          kind: "list",
+          name: entry.file,
+          paths: [entry.file],
+          isBusy: !/\.\w+$/.test(entry.file),
+          refreshSeconds: REFRESH_SECONDS,
+          load: (warn) => air.host.run("loadList", { entry, known: list.digest }, warn),
+          use: ({ entries, digest }, isFirst) => {
+            const wasRefused = list.resource.failure !== undefined;
+            if (entries) {
+              list.entries = entries;
+              list.digest = digest;
+              list.clips = undefined;
+              this.outdate();
+            }
+            if (!isFirst && (entries || wasRefused)) air.noteEdit("accepted");
+          },
+          consequence: () =>
+            air.isOnAir && (list.entries || !this.isEmpty) ? CHANGE_IGNORED : "filler takes its place",
+          onFailure: (isFirst) => (isFirst ? this.outdate() : air.noteEdit("refused")),
+        },
+        air,
+      ),
+    };
+    return list;
+  }
+}

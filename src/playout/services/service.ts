@@ -1,0 +1,257 @@
+import type { GuideEvent } from "../../content/epg/guide.js";
+import type { Condition } from "../../core/condition.js";
+import type { Stage } from "../../core/stage.js";
+import type { PidQueue } from "../../multiplexer/pid-queue.js";
+import { QueueGroup } from "../../multiplexer/queue-group.js";
+import type { RepeatedTable, ServiceSignalling } from "../../psi/live/multiplex-tables.js";
+import { caDescriptors } from "../../scrambling/ca-signalling.js";
+import { Scrambler } from "../../scrambling/scrambler.js";
+import type { Clip } from "../library/clip.js";
+import type { EncodeQueue } from "../library/encode-queue.js";
+import type { Format } from "../library/format.js";
+import type { Media } from "../library/media.js";
+import type { MultiplexSettings } from "../settings/multiplex-file.js";
+import { findFormat, identityOf, PIDS_PER_SERVICE, pidOfRole, type ServicePlan } from "../settings/plan.js";
+import { misfit, widened } from "../settings/profile.js";
+import type { SavedService } from "../state-file.js";
+import { ApplicationTrack } from "./application-track.js";
+import { FeedPids, type Feeds } from "./feeds.js";
+import { NowNext } from "./now-next.js";
+import { ProgrammeTrack } from "./programme-track.js";
+import { Rundown } from "./rundown.js";
+import { serviceTypeOf } from "./stream-entries.js";
+import { Supervised } from "./supervised.js";
+import { TeletextTrack } from "./teletext-track.js";
+import { type Air, isSame, type StreamEntry, type Track } from "./track.js";
+
+/** What a multiplex gives its services, besides the air. */
+export interface Facilities {
+  encodes: EncodeQueue;
+  feeds: Feeds;
+  /** The queue of a PID, whoever had it last. */
+  queueOf(pid: number): PidQueue;
+  /** Whether the multiplex has room for the service with that plan. */
+  hasRoomFor(plan: ServicePlan): boolean;
+  announce(id: number, events: GuideEvent[]): void;
+}
+
+/** The tracks that a service has only if its settings ask for them. */
+const OPTIONAL_TRACKS = ["teletext", "hbbtv"] as const;
+
+/** One service on air: a list of tracks, and how they are described. */
+export class Service {
+  readonly queues: QueueGroup;
+  readonly rundown: Rundown;
+  scrambler: Stage | undefined;
+  private readonly programme: Supervised<ProgrammeTrack>;
+  private readonly tracks = new Map<string, Supervised<Track<ServicePlan>>>();
+  private readonly feedPids: FeedPids;
+  private readonly eventIds: Map<string, number>;
+  private readonly filler: Condition;
+  private scrambledPids = new Set<number>();
+  private isChoosingFormat = false;
+
+  /** @param saved what an earlier run knew of it */
+  constructor(
+    public plan: ServicePlan,
+    saved: SavedService | undefined,
+    private readonly facilities: Facilities,
+    private readonly air: Air,
+  ) {
+    const { encodes, feeds } = facilities;
+    const { name } = plan.settings;
+    this.queues = new QueueGroup(name);
+    this.filler = air.conditions.open("service", name);
+    this.feedPids = new FeedPids(feeds.pids, saved?.feedPids ?? []);
+    this.eventIds = new Map(saved?.eventIds);
+    this.rundown = new Rundown(plan, saved?.place, encodes, air, (media) => this.makeRoomFor(media));
+    const nowNext = new NowNext((events) => facilities.announce(this.plan.id, events));
+    const parts = { rundown: this.rundown, nowNext, feeds, feedPids: this.feedPids, claim: this.claim };
+    this.programme = new Supervised(name, () => new ProgrammeTrack(this.plan, parts, air), air);
+    this.tracks.set("programme", this.programme);
+    this.followTracks(undefined);
+  }
+
+  /** Whether filler is standing in for a clip or a feed. */
+  get isStandingIn(): boolean {
+    return this.programme.part?.isStandingIn ?? true;
+  }
+
+  get isTried(): boolean {
+    return [...this.tracks.values()].every(({ part }) => part?.isTried ?? true);
+  }
+
+  /** Why its pages or its application cannot be loaded, if one cannot. */
+  get failure(): unknown {
+    return [...this.tracks.values()].map(({ part }) => part?.failure).find(Boolean);
+  }
+
+  /** Its own queues, and those of its feed. */
+  get groups(): QueueGroup[] {
+    const input = this.programme.part?.input;
+    return input ? [this.queues, input] : [this.queues];
+  }
+
+  /** Moves to a new plan, and disturbs only the tracks that differ. */
+  follow(plan: ServicePlan): void {
+    const earlier = this.plan;
+    this.plan = plan;
+    this.rundown.follow(plan);
+    for (const name of OPTIONAL_TRACKS) {
+      if (plan.settings[name]) continue;
+      this.tracks.get(name)?.close();
+      this.tracks.delete(name);
+    }
+    this.each((track) => track.follow(plan));
+    this.followTracks(earlier);
+    this.air.describeAgain();
+  }
+
+  /** Returns false if a track has to wait for the disk first. */
+  advance(until: number): boolean {
+    let isDone = true;
+    for (const track of this.tracks.values())
+      if (track.attempt((part) => part.advance(until)) === false) isDone = false;
+    if (this.isStandingIn) this.filler.failQuietly(`${this.plan.settings.name} is playing filler`);
+    else this.filler.recover();
+    return isDone;
+  }
+
+  giveUp(): void {
+    this.each((track) => track.giveUp?.());
+  }
+
+  tend(): void {
+    for (const track of this.tracks.values()) track.tend();
+    this.each((track) => track.tend());
+    this.reviewFormat();
+  }
+
+  reload(): void {
+    this.each((track) => track.reload());
+  }
+
+  moveClock(seconds: number): void {
+    this.programme.attempt((track) => track.moveClock(seconds));
+  }
+
+  close(): void {
+    for (const track of this.tracks.values()) track.close();
+    this.tracks.clear();
+    this.rundown.close();
+    this.feedPids.close();
+    this.filler.recover();
+    for (const queue of this.queues.ownQueues) queue.clear();
+  }
+
+  describe(multiplex: MultiplexSettings): ServiceSignalling {
+    const { plan } = this;
+    const { id, settings, format, key } = plan;
+    const { name, number, provider = multiplex.name } = settings;
+    const { PCR_PID = pidOfRole(plan, "main"), program_info_descriptor_loop = [] } =
+      this.programme.attempt(({ clock }) => clock) ?? {};
+    const streams = this.each((track) => track.streams()).flat();
+    const rank = ({ elementary_PID: pid }: StreamEntry): number => (pid < plan.basePid + PIDS_PER_SERVICE ? pid : 0);
+    // Every PID that the feed has been given, whether or not the PMT lists it just now.
+    this.scrambledPids = new Set([pidOfRole(plan, "main"), pidOfRole(plan, "audio"), ...this.feedPids.given.values()]);
+    const type = serviceTypeOf(format.profile);
+    return {
+      id,
+      type,
+      pmtPid: pidOfRole(plan, "pmt"),
+      channelNumber: number,
+      pmt: {
+        PCR_PID,
+        program_info_descriptor_loop: [...program_info_descriptor_loop, ...(key ? caDescriptors(key) : [])],
+        stream_loop: streams.sort((a, b) => rank(a) - rank(b)),
+      },
+      sdt: {
+        EIT_schedule_flag: multiplex.guide !== undefined,
+        EIT_present_following_flag: true,
+        free_CA_mode: key !== undefined,
+        service_descriptor_loop: [
+          { descriptor: "service_descriptor", service_type: type, service_provider_name: provider, service_name: name },
+        ],
+      },
+    };
+  }
+
+  tables(): RepeatedTable[] {
+    return this.each((track) => track.tables?.() ?? []).flat();
+  }
+
+  save(): SavedService {
+    const { air, plan } = this;
+    return {
+      ...identityOf(plan),
+      place: this.rundown.lineup.placeAt(air.unixAt(air.now())),
+      feedPids: [...this.feedPids.given],
+      eventIds: [...this.eventIds],
+    };
+  }
+
+  private each<Result>(use: (track: Track<ServicePlan>) => Result): Result[] {
+    return [...this.tracks.values()].flatMap((track) => track.attempt((part) => [use(part)]) ?? []);
+  }
+
+  private readonly claim = (pid: number): PidQueue => {
+    const queue = this.facilities.queueOf(pid);
+    queue.clear();
+    if (!this.queues.ownQueues.includes(queue)) {
+      this.queues.ownQueues.push(queue);
+      this.air.describeAgain();
+    }
+    return queue;
+  };
+
+  private followTracks(earlier: ServicePlan | undefined): void {
+    const { air, claim, plan } = this;
+    const makers = {
+      teletext: () => new TeletextTrack(this.plan, claim, air),
+      hbbtv: () => new ApplicationTrack(this.plan, this.eventIds, claim, air),
+    };
+    for (const name of OPTIONAL_TRACKS) {
+      if (!plan.settings[name] || this.tracks.has(name)) continue;
+      this.tracks.set(name, new Supervised<Track<ServicePlan>>(`${plan.settings.name}'s ${name}`, makers[name], air));
+    }
+    if (!isSame(plan.key, earlier?.key))
+      this.scrambler = plan.key && new Scrambler(plan.key, (pid) => this.scrambledPids.has(pid));
+  }
+
+  private adopt(format: Format): boolean {
+    const plan = { ...this.plan, format };
+    if (!this.facilities.hasRoomFor(plan)) return false;
+    this.follow(plan);
+    return true;
+  }
+
+  private makeRoomFor(media: Media): boolean {
+    const { format, settings } = this.plan;
+    if (format.basis !== "sample") return false;
+    const profile = widened(format.profile, settings, media);
+    return misfit(media, profile) === undefined && this.adopt({ profile, basis: "sample" });
+  }
+
+  /** A format that rested on little is settled once more is known. */
+  private reviewFormat(): void {
+    const { plan, rundown } = this;
+    const { profile, basis } = plan.format;
+    if (basis === "settled" || this.isChoosingFormat) return;
+    if (basis === "sample") {
+      if (rundown.isTried && rundown.clips.isAssessed) this.plan = { ...plan, format: { profile, basis: "settled" } };
+      return;
+    }
+    const hasCome = ({ state }: Clip): boolean => state.name === "ready" || state.name === "encoding";
+    if (![...rundown.clips.all].some((clip) => clip !== rundown.filler && hasCome(clip))) return;
+    this.isChoosingFormat = true;
+    findFormat(plan.settings, this.facilities.encodes.folder, this.air)
+      .then((format) => {
+        if (this.plan !== plan || this.tracks.size === 0 || format.basis === "nothing") return;
+        // If there is no room for the clips as they are, they are encoded to the format that it has.
+        if (!this.adopt(format)) this.plan = { ...plan, format: { profile, basis: "settled" } };
+      })
+      .finally(() => {
+        this.isChoosingFormat = false;
+      });
+  }
+}

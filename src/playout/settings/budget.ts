@@ -1,0 +1,135 @@
+import { AIT_INTERVAL_SECONDS } from "../../content/hbbtv/application.js";
+import { UsageError } from "../../core/errors.js";
+import { PACKET_BITS, PAYLOAD_SIZE } from "../../core/packet.js";
+import { printable } from "../../io/messages.js";
+import { formatFrameRate } from "../../media/video/frame-rate.js";
+import { transportRate } from "../../rf/modulation.js";
+import type { MultiplexSettings, ServiceSettings } from "./multiplex-file.js";
+import type { Plan, ServicePlan } from "./plan.js";
+import { PCR_INTERVAL_MS } from "./profile.js";
+
+export interface BudgetLine {
+  owner: string;
+  what: string;
+  /** bit/s */
+  rate: number;
+}
+
+const PCR_RATE = (1000 * PACKET_BITS) / PCR_INTERVAL_MS;
+/** Two packets a field, and two a frame. */
+const TELETEXT_RATE = 100 * PACKET_BITS;
+const SUBTITLE_RATE = 50 * PACKET_BITS;
+/** For a carousel that holds only the object that names the events. */
+const EVENT_OBJECT_RATE = 10_000;
+/** An AIT's size, less its application's address. */
+const AIT_BYTES = 70;
+/** What a rate that nobody gave leaves spare, for later edits, and the steps that it comes in. */
+const SPARE = 1.1;
+const RATE_STEP = 100_000;
+/** The share of a service's rate that is added while it is known only from a sample of its clips. */
+const SAMPLE_MARGIN = 0.6;
+
+/** A table of about that many bytes, that many times a second. */
+function tableRate(bytes: number, hertz: number): number {
+  return Math.ceil((bytes + 1) / PAYLOAD_SIZE) * PACKET_BITS * hertz;
+}
+
+export function carouselRateOf({ folder, events, rate }: NonNullable<ServiceSettings["hbbtv"]>): number {
+  if (folder !== undefined) return rate;
+  return events === undefined ? 0 : EVENT_OBJECT_RATE;
+}
+
+function serviceLines({ id, settings, format }: ServicePlan): BudgetLine[] {
+  const { feed, teletext, subtitles, hbbtv } = settings;
+  const { video, audio } = format.profile;
+  const lines: BudgetLine[] = [];
+  const add = (what: string, rate: number): number =>
+    lines.push({ owner: `${id} ${settings.name}`, what, rate: Math.ceil(rate) });
+  const mainRate = video?.transportRate ?? PCR_RATE;
+  if (feed) {
+    // A feed and its filler take turns.
+    add("live feed", Math.max(feed.rate + PCR_RATE, mainRate + audio.transportRate));
+  } else {
+    add(
+      video ? `${video.codec} ${video.width}x${video.height} at ${formatFrameRate(video.frameRate)} Hz` : "PCR",
+      mainRate,
+    );
+    add(`${audio.codec} at ${audio.sampleRate / 1000} kHz`, audio.transportRate);
+  }
+  if (teletext) add("teletext", TELETEXT_RATE);
+  if (subtitles !== undefined) add("subtitles", SUBTITLE_RATE);
+  if (hbbtv) {
+    const aitBytes = AIT_BYTES + Buffer.byteLength(hbbtv.url ?? hbbtv.entry ?? "");
+    add("HbbTV", tableRate(aitBytes, 1 / AIT_INTERVAL_SECONDS) + carouselRateOf(hbbtv));
+  }
+  add("PMT", tableRate(feed ? 300 : 150, 10));
+  return lines;
+}
+
+/** @param guideRate the bit/s of the EIT, TDT and TOT */
+export function budgetOf({ settings, services }: Plan, guideRate: number): BudgetLine[] {
+  const nameBytes = services.reduce(
+    (sum, service) =>
+      sum + 12 + Buffer.byteLength(service.settings.name + (service.settings.provider ?? settings.name)),
+    0,
+  );
+  const scrambles = services.some(({ key }) => key);
+  const tables =
+    tableRate(16 + 4 * services.length, 10) +
+    tableRate(1.2 * nameBytes + 15, 2) +
+    tableRate(150 + 8 * services.length, 0.5) +
+    (scrambles ? tableRate(12, 2.5) : 0);
+  const { firmware } = settings;
+  return [
+    ...services.flatMap(serviceLines),
+    { owner: "", what: `PAT, SDT, NIT${scrambles ? ", CAT" : ""}`, rate: Math.ceil(tables) },
+    { owner: "", what: "EIT, TDT, TOT", rate: guideRate },
+    ...(firmware ? [{ owner: "", what: "software update", rate: Math.ceil(firmware.rate + tableRate(50, 10)) }] : []),
+  ];
+}
+
+export function totalOf(budget: readonly BudgetLine[]): number {
+  return budget.reduce((sum, { rate }) => sum + rate, 0);
+}
+
+/** The rate that the settings give, if they do. */
+export function statedRate({ rate, modulation }: MultiplexSettings): number | undefined {
+  return rate ?? (modulation && transportRate(modulation.settings));
+}
+
+/** The stated rate, or else a little more than is needed. */
+export function rateFor(plan: Plan, guideRate: number): number {
+  const sampled = plan.services.filter(({ format }) => format.basis === "sample").flatMap(serviceLines);
+  const wanted = SPARE * totalOf(budgetOf(plan, guideRate)) + SAMPLE_MARGIN * totalOf(sampled);
+  return statedRate(plan.settings) ?? RATE_STEP * Math.ceil(wanted / RATE_STEP);
+}
+
+export function checkFit(budget: readonly BudgetLine[], rate: number): void {
+  const needed = totalOf(budget);
+  if (needed > rate) {
+    throw new UsageError(
+      `the multiplex needs ${needed} bit/s but has ${Math.floor(rate)}: raise its rate, or lower a service's; tscast --plan shows the budget`,
+    );
+  }
+}
+
+/** What `tscast --plan` prints. */
+export function budgetTable(budget: readonly BudgetLine[], rate: number): string {
+  const total = totalOf(budget);
+  const rows: BudgetLine[] = [
+    ...budget.map((line, index) => ({
+      ...line,
+      owner: line.owner === budget[index - 1]?.owner ? "" : printable(line.owner || "Multiplex"),
+    })),
+    { owner: "Needed", what: "", rate: total },
+    { owner: "Available", what: "", rate: Math.floor(rate) },
+    { owner: total > rate ? "Short by" : "Spare", what: "", rate: Math.abs(Math.floor(rate) - total) },
+  ];
+  const width = (key: "owner" | "what"): number => Math.max(...rows.map((row) => row[key].length));
+  return rows
+    .map(
+      (row) =>
+        `${row.owner.padEnd(width("owner"))}  ${row.what.padEnd(width("what"))}  ${String(row.rate).padStart(9)} bit/s\n`,
+    )
+    .join("");
+}

@@ -1,0 +1,168 @@
+/** A plan is all that must be worked out before an edit can be accepted: ids, PIDs, formats and keys. */
+import type { Key } from "../../scrambling/keys.js";
+import type { Surroundings } from "../background/host.js";
+import type { Format } from "../library/format.js";
+import type { LoadedSettings } from "../loaders/settings.js";
+import { type MultiplexSettings, type ServiceSettings, writtenEntries } from "./multiplex-file.js";
+import { chooseProfile } from "./profile.js";
+
+const FIRST_SERVICE_PID = 0x100;
+export const PIDS_PER_SERVICE = 16;
+/** A service's PIDs, from its base. */
+const PID_ROLES = { pmt: 0, main: 1, audio: 2, teletext: 3, subtitles: 4, ait: 5, carousel: 6, events: 7 };
+/** What a dead feed's black and silence are made to. */
+const FEED_FILLER = { video: { rate: 400e3 }, audio: { codec: "mp2", rate: 64e3 } } as const;
+/** In real time, clips are read for this long to choose a format, and a disk is waited for this long. */
+const FORMAT_MS = { reading: 500, patience: 3000 };
+const REMEMBERED_SOURCES = 20;
+
+export interface ServicePlan {
+  id: number;
+  basePid: number;
+  settings: ServiceSettings;
+  /** Its own, or the multiplex's. */
+  language: string;
+  format: Format;
+  key: Key | undefined;
+  /** Those of its entries that are lists or folders. */
+  lists: string[];
+}
+
+export interface Plan {
+  settings: MultiplexSettings;
+  services: ServicePlan[];
+}
+
+/** What a service keeps through edits and restarts. */
+export interface ServiceIdentity {
+  id: number;
+  name: string;
+  basePid: number;
+  /** The settings that its format was chosen under, and its first sources. */
+  wishes: string;
+  sources: string[];
+  format: Format;
+}
+
+export function pidOfRole({ basePid }: ServicePlan, role: keyof typeof PID_ROLES): number {
+  return basePid + PID_ROLES[role];
+}
+
+function wishesOf({ radio, video, audio, feed, filler }: ServiceSettings): string {
+  return JSON.stringify({ radio, video, audio, feed: feed && (filler === undefined ? "black" : "filler") });
+}
+
+export function identityOf({ id, basePid, settings, format }: ServicePlan): ServiceIdentity {
+  const sources = writtenEntries(settings)
+    .slice(0, REMEMBERED_SOURCES)
+    .map(({ file }) => file);
+  return { id, name: settings.name, basePid, wishes: wishesOf(settings), sources, format };
+}
+
+function sharesSource(settings: ServiceSettings, { sources }: ServiceIdentity): boolean {
+  return writtenEntries(settings).some(({ file }) => sources.includes(file));
+}
+
+/** For each service, what it was before: the one with its id, or its name, or else one with its clips that has been renamed. */
+export function matchServices<Earlier extends ServiceIdentity>(
+  services: readonly ServiceSettings[],
+  earlier: readonly Earlier[],
+): (Earlier | undefined)[] {
+  const free = new Set(earlier);
+  const statedIds = new Set(services.map(({ id }) => id));
+  const matches = new Array<Earlier | undefined>(services.length).fill(undefined);
+  const rules: ((service: ServiceSettings, other: Earlier) => boolean)[] = [
+    ({ id }, other) => id === other.id,
+    ({ id, name }, other) => name === other.name && (id !== undefined || !statedIds.has(other.id)),
+    (service, other) => service.id === undefined && sharesSource(service, other),
+    ({ id, feed }, other) => id === undefined && feed !== undefined && other.sources.length === 0,
+  ];
+  for (const rule of rules) {
+    for (const [index, service] of services.entries()) {
+      matches[index] ??= [...free].find((other) => rule(service, other));
+      free.delete(matches[index] as Earlier);
+    }
+  }
+  return matches;
+}
+
+/** Keeps the numbers that are given, and gives each of the rest the first free one. */
+function numbered(given: readonly (number | undefined)[], first: number, step: number): number[] {
+  const taken = new Set(given);
+  let free = first;
+  return given.map((number, index) => {
+    if (number !== undefined && given.indexOf(number) === index) return number;
+    while (taken.has(free)) free += step;
+    taken.add(free);
+    return free;
+  });
+}
+
+/** Never rejects: if the clips cannot be looked at in time, the format rests on nothing. */
+export async function findFormat(
+  settings: ServiceSettings,
+  cacheFolder: string,
+  { host, isRealTime }: Surroundings,
+): Promise<Format> {
+  const { radio, video, audio, feed, filler } = settings;
+  const wishes = { radio, video, audio };
+  if (feed && filler === undefined)
+    return {
+      profile: chooseProfile({ radio, video: video ?? FEED_FILLER.video, audio: audio ?? FEED_FILLER.audio }, []),
+      basis: "settled",
+    };
+  const profile = chooseProfile(wishes, []);
+  if (feed || (audio && (video || radio))) return { profile, basis: "settled" };
+  const unknown: Format = { profile, basis: "nothing" };
+  const deadline = isRealTime ? Date.now() + FORMAT_MS.reading : undefined;
+  const chosen = host
+    .run("chooseFormat", { wishes, entries: writtenEntries(settings), cacheFolder, deadline })
+    .catch(() => unknown);
+  return isRealTime ? Promise.race([chosen, host.patience(FORMAT_MS.patience).then(() => unknown)]) : chosen;
+}
+
+export interface Planning {
+  /** The services on air, or those of the last run. */
+  earlier: readonly ServiceIdentity[];
+  /** At a start, a service that has none of its old sources chooses its format afresh. On air it never does. */
+  formats: "keep" | "keep if related" | "choose afresh";
+  cacheFolder: string;
+  surroundings: Surroundings;
+}
+
+export async function makePlan({ settings, keys, lists }: LoadedSettings, planning: Planning): Promise<Plan> {
+  const { services } = settings;
+  const matches = matchServices(services, planning.earlier);
+  const ids = numbered(
+    services.map(({ id }, index) => id ?? matches[index]?.id),
+    1,
+    1,
+  );
+  const basePids = numbered(
+    matches.map((match) => match?.basePid),
+    FIRST_SERVICE_PID,
+    PIDS_PER_SERVICE,
+  );
+  const formats = await Promise.all(
+    services.map((service, index) => {
+      const match = matches[index];
+      const isAlike = match?.wishes === wishesOf(service) && match.format.basis !== "nothing";
+      const isKept =
+        isAlike &&
+        (planning.formats === "keep" || (planning.formats === "keep if related" && sharesSource(service, match)));
+      return isKept ? match.format : findFormat(service, planning.cacheFolder, planning.surroundings);
+    }),
+  );
+  return {
+    settings,
+    services: services.map((service, index) => ({
+      id: ids[index],
+      basePid: basePids[index],
+      settings: service,
+      language: service.language ?? settings.language,
+      format: formats[index],
+      key: keys[index],
+      lists: writtenEntries(service).flatMap(({ file }) => (lists.has(file) ? file : [])),
+    })),
+  };
+}
