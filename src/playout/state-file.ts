@@ -10,14 +10,25 @@ import { readWholeFile } from "../io/input.js";
 import { replaceFile } from "../io/output.js";
 import { reasonOf } from "../io/system-error.js";
 import { STANDARD_RATES } from "../media/video/frame-rate.js";
+import type { Format } from "./library/format.js";
 import type { SettingsSource } from "./loaders/settings.js";
 import type { Place } from "./services/lineup.js";
-import type { ServiceIdentity } from "./settings/plan.js";
 import { AUDIO_CODECS, type Profile, SAMPLE_RATES, VIDEO_CODECS } from "./settings/profile.js";
 
 const FORMAT = "tscast state";
 const VERSION = 1;
 const MAX_SIZE = 16 << 20;
+
+/** What a service keeps through edits and restarts. */
+export interface ServiceIdentity {
+  id: number;
+  name: string;
+  basePid: number;
+  /** The settings that its format was chosen under, and its first sources. */
+  wishes: string;
+  sources: string[];
+  format: Format;
+}
 
 export interface SavedService extends ServiceIdentity {
   place?: Place;

@@ -34,7 +34,7 @@ function writeDescriptor(writer: BitWriter, value: unknown): void {
     unknownDescriptor.write(writer, value);
     return;
   }
-  const declaration = writer.options.descriptors?.[name] ?? DESCRIPTORS[name];
+  const declaration = (writer.options.descriptors as DescriptorSet | undefined)?.[name] ?? DESCRIPTORS[name];
   if (!declaration?.fields) {
     throw within(
       unknownName("descriptor", name, Object.keys({ ...DESCRIPTORS, ...writer.options.descriptors })),
@@ -68,7 +68,8 @@ function lookUp(sets: DescriptorSet | DescriptorSet[], tag: number, body: Uint8A
 function readDescriptor(reader: BitReader, space: TagSpace | undefined): Values {
   const tag = reader.read(8);
   const body = reader.readBytes(reader.read(8));
-  const { descriptors: own, standard = "dvb" } = reader.options;
+  const { standard = "dvb" } = reader.options;
+  const own = reader.options.descriptors as DescriptorSet | undefined;
   const [name, declaration] = (own && lookUp(own, tag, body)) ?? lookUp(TAG_SPACES[space ?? standard], tag, body) ?? [];
   if (declaration && (!reader.specifier || (declaration.specifiers?.includes(reader.specifier) ?? true))) {
     const inner = new BitReader(

@@ -1,13 +1,7 @@
 /** Measures the modulator's own samples, for a plot. Samples are I, Q, I, Q... with full scale at 1. */
 import { MODES, P1_SAMPLES } from "./dvbt2/modes.js";
-import {
-  frameSamples,
-  isOfdm,
-  type Modulation,
-  type OfdmModulation,
-  type SingleCarrierModulation,
-  symbolShape,
-} from "./modulation.js";
+import { isOfdm, type Modulation, type OfdmModulation, type SingleCarrierModulation } from "./modulation.js";
+import { frameSamples, symbolShape } from "./rates.js";
 import { pulse } from "./single-carrier.js";
 
 /** The forward transform of a power of two of samples. Plots are small, so this one is plain. */

@@ -4,8 +4,9 @@ import parse from "yargs-parser";
 import { UsageError, type Warn } from "../core/errors.js";
 import type { Value } from "../io/command-line/values.js";
 import { Input, isStandardInput } from "../io/input.js";
-import { isOfdm, type Modulation, transportRate } from "./modulation.js";
+import { isOfdm, type Modulation } from "./modulation.js";
 import { feedProgram, PASSED_FILE, type Program, runProgram } from "./program.js";
+import { transportRate } from "./rates.js";
 
 export const DTPLAY: Program = { name: "DtPlay", cure: "install it from DekTec's Linux SDK" };
 

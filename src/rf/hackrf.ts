@@ -1,8 +1,9 @@
 /** How hackrf_transfer is to be run for a modulation. */
 import { UsageError } from "../core/errors.js";
-import { formatRate, isOfdm, type Modulation, occupiedBandwidth, sampleRate } from "./modulation.js";
+import { isOfdm, type Modulation } from "./modulation.js";
 import { MAX_SAMPLES_PER_SYMBOL } from "./modulator.js";
 import type { Program } from "./program.js";
+import { formatRate, occupiedBandwidth, sampleRate } from "./rates.js";
 
 export const HACKRF_TRANSFER: Program = { name: "hackrf_transfer", cure: "install the hackrf package" };
 

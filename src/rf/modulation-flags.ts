@@ -11,8 +11,8 @@ import {
   type Modulation,
   S2_CONSTELLATIONS,
   type Terrestrial2,
-  transportRate,
 } from "./modulation.js";
+import { transportRate } from "./rates.js";
 
 /** What the long options add to DtPlay's flags. */
 export type ModulationOptions = Omit<ModulationRequest, "system">;

@@ -4,8 +4,8 @@ import { once, type Warn } from "../core/errors.js";
 import { hasPcr, NULL_PID, PACKET_BITS, PACKET_SIZE, pcrOf, pidOf, writePcr } from "../core/packet.js";
 import { type Pace, PcrIntervals } from "../core/pcr-intervals.js";
 import { PacketBatch, type Sink, type Stage } from "../core/stage.js";
-import { formatRate } from "./modulation.js";
 import { RATE_TOLERANCE } from "./rate-check.js";
+import { formatRate } from "./rates.js";
 
 /** A wait that a decoder's buffer may or may not cover. */
 const LONG_WAIT = PCR_HZ / 4;

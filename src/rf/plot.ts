@@ -3,8 +3,9 @@ import { viewOf } from "../core/bytes.js";
 import { DataError } from "../core/errors.js";
 import type { Sink } from "../core/stage.js";
 import { demodulate, spectrum } from "./analysis.js";
-import { describeModulation, formatRate, isOfdm, type Modulation, sampleRate } from "./modulation.js";
+import { isOfdm, type Modulation } from "./modulation.js";
 import { IQ_WIDTHS, type SampleOptions } from "./modulator.js";
+import { describeModulation, formatRate, sampleRate } from "./rates.js";
 
 const SAMPLES = 1 << 17;
 const BINS = 512;

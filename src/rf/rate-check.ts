@@ -3,7 +3,7 @@ import { once, type Warn } from "../core/errors.js";
 import { PACKET_BITS } from "../core/packet.js";
 import { type Pace, PcrIntervals } from "../core/pcr-intervals.js";
 import type { Sink, Stage } from "../core/stage.js";
-import { formatRate } from "./modulation.js";
+import { formatRate } from "./rates.js";
 
 /** Wide enough for a rate rounded to kbit/s, as 13271000 is. */
 export const RATE_TOLERANCE = 2e-4;

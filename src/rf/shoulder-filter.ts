@@ -1,8 +1,9 @@
 /** Takes down the shoulders of an OFDM signal, which come from the steps between its symbols. */
 import { Filter } from "./filter.js";
 import type { Kernel } from "./kernel.js";
-import { type OfdmModulation, symbolShape } from "./modulation.js";
+import type { OfdmModulation } from "./modulation.js";
 import type { SampleWriter, Waveform } from "./parts.js";
+import { symbolShape } from "./rates.js";
 
 /** As a share of the sample rate: in an 8 MHz channel, just inside the 4.2 MHz at which shoulders are measured. */
 const STOP_EDGE = 4.19 / (64 / 7);

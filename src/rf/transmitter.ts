@@ -3,9 +3,10 @@ import { UsageError } from "../core/errors.js";
 import type { Sink } from "../core/stage.js";
 import { cardModulates, DTPLAY, DTPLAY_FULL_SCALE, modulationWords, sampleWords } from "./dtplay.js";
 import { HACKRF_TRANSFER, type HackrfSettings, hackrfOversampling, hackrfWords } from "./hackrf.js";
-import { isOfdm, type Modulation, sampleRate } from "./modulation.js";
+import { isOfdm, type Modulation } from "./modulation.js";
 import { type IqFormat, MAX_SAMPLES_PER_SYMBOL, Modulator, type SampleOptions } from "./modulator.js";
 import { type ClosingSink, feedProgram } from "./program.js";
+import { sampleRate } from "./rates.js";
 import { openSampleFile } from "./sample-file.js";
 
 export type RadioOutput =

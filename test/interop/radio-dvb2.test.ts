@@ -3,16 +3,8 @@ import { expect, test } from "vitest";
 import { chooseModulation } from "../../src/rf/choose-modulation.js";
 import { frameSymbols, S2_CODE_RATES } from "../../src/rf/dvbs2/modes.js";
 import { MODES, PILOT_PATTERNS } from "../../src/rf/dvbt2/modes.js";
-import {
-  frameSamples,
-  L1_CONSTELLATIONS,
-  ROLL_OFFS,
-  sampleRate,
-  T2_CODE_RATES,
-  T2_CONSTELLATIONS,
-  T2_MODES,
-  transportRate,
-} from "../../src/rf/modulation.js";
+import { L1_CONSTELLATIONS, ROLL_OFFS, T2_CODE_RATES, T2_CONSTELLATIONS, T2_MODES } from "../../src/rf/modulation.js";
+import { frameSamples, sampleRate, transportRate } from "../../src/rf/rates.js";
 import { floatsOf, merOf, modulate, randomPackets } from "../rf/signal.js";
 import { readScratch, shared, succeed, writeScratch } from "../support/shell.js";
 

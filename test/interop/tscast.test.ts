@@ -72,7 +72,7 @@ test("a broken clip is named once, and elementary streams and a real capture go 
   expect(succeed("ffmpeg -v error -i out.ts -map i:257 -map i:258 -map i:290 -f null -").stderr).not.toMatch(
     /mpeg2video|ac3|mp2/,
   );
-  expect(readdirSync(scratch("tscaster"))).toEqual([]);
+  expect(readdirSync(scratch("tscaster")).filter((name) => !name.endsWith(".json"))).toEqual([]);
 });
 
 test("ffprobe and tshark see every part of the example, and it comes back through the modulator and GNU Radio", () => {

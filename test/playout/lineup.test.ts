@@ -1,15 +1,20 @@
-import { TimeZone } from "../../src/content/epg/time-zone.js";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { TimeZone } from "../../src/content/epg/time-zone.js";
 import { UserError } from "../../src/core/errors.js";
 import { parsePlaylist } from "../../src/playout/library/playlist.js";
-import { Lineup } from "../../src/playout/lineup.js";
+import { Lineup } from "../../src/playout/services/lineup.js";
 import { multiplexSettings } from "../../src/playout/settings/multiplex-file.js";
 import { parseStartTime, periodAt } from "../../src/playout/settings/schedule.js";
 
 const zone = new TimeZone("Europe/Rome");
 
-const item = (key, seconds = 100, isPending = false) => ({ key, title: key, isPending, seconds: isPending ? undefined : seconds });
+const item = (key, seconds = 100, isPending = false) => ({
+  key,
+  title: key,
+  isPending,
+  seconds: isPending ? undefined : seconds,
+});
 const unix = (text) => Date.parse(text) / 1000;
 const slot = (at, items, more = {}) => ({ at: parseStartTime(at), items, repeat: true, ...more });
 
@@ -20,7 +25,10 @@ test("a daily slot keeps its local time across summer time, and heeds its days",
     start: unix("2027-03-27T19:30Z"),
     end: unix("2027-03-28T04:00Z"),
   });
-  expect(periodAt(slots, unix("2027-03-28T23:00Z"), zone)).toMatchObject({ slot: slots[0], end: unix("2027-03-29T04:00Z") });
+  expect(periodAt(slots, unix("2027-03-28T23:00Z"), zone)).toMatchObject({
+    slot: slots[0],
+    end: unix("2027-03-29T04:00Z"),
+  });
   expect(() => parseStartTime("2027-02-30 10:00")).toThrow("is not a time");
 });
 

@@ -8,17 +8,10 @@ import { frameSymbols, S2_CODE_RATES } from "../../src/rf/dvbs2/modes.js";
 import { carrierCells } from "../../src/rf/dvbt2/carriers.js";
 import { hasClosingSymbol, MODES, PILOT_PATTERNS, SCATTERED_PILOTS, symbolCells } from "../../src/rf/dvbt2/modes.js";
 import { UnlawfulSetting } from "../../src/rf/lawful.js";
-import {
-  frameSamples,
-  sampleRate,
-  T2_CODE_RATES,
-  T2_CONSTELLATIONS,
-  T2_GUARDS,
-  T2_MODES,
-  transportRate,
-} from "../../src/rf/modulation.js";
+import { T2_CODE_RATES, T2_CONSTELLATIONS, T2_GUARDS, T2_MODES } from "../../src/rf/modulation.js";
 import { Modulator } from "../../src/rf/modulator.js";
 import { FIRST_CELL } from "../../src/rf/ofdm.js";
+import { frameSamples, sampleRate, transportRate } from "../../src/rf/rates.js";
 import { modulate, randomPackets } from "./signal.js";
 
 const s2 = (request) => chooseModulation({ system: "DVB-S2", ...request }, "3/4");

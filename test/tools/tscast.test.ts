@@ -136,7 +136,8 @@ test("on air, an edited page, application and guide go out with raised versions"
   // A teletext 1 is 0x31 with its bits in reverse order.
   const shows = () => ["Edited", "scored", Buffer.alloc(8, 0x8c)].every((text) => output().includes(text));
   await until(
-    async () => (await setTimeout(500)) ?? (shows() && versions(262, 0x3c).size > moduleVersions && versions(18, 0x4e).size >= 2),
+    async () =>
+      (await setTimeout(500)) ?? (shows() && versions(262, 0x3c).size > moduleVersions && versions(18, 0x4e).size >= 2),
   );
   expect(faultsOf(analyse(output()))).toEqual([]);
 });

@@ -19,7 +19,11 @@ function outputTo(to: Exclude<Destination, Datagrams>, settings: OutputSettings)
   if (!settings.modulation) throw new UsageError("a radio output needs a multiplex file with a modulation");
   const { settings: modulation, frequency, gain } = settings.modulation;
   return new ThreadOutput(
-    { kind: "radio", modulation, radio: to.kind === "iq" ? to : { kind: to.kind, frequency, gain } },
+    {
+      kind: "radio",
+      modulation,
+      radio: to.kind === "iq" ? { ...to, atomic: settings.isBounded } : { kind: to.kind, frequency, gain },
+    },
     settings,
   );
 }

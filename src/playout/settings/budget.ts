@@ -3,7 +3,7 @@ import { UsageError } from "../../core/errors.js";
 import { PACKET_BITS, PAYLOAD_SIZE } from "../../core/packet.js";
 import { printable } from "../../io/messages.js";
 import { formatFrameRate } from "../../media/video/frame-rate.js";
-import { transportRate } from "../../rf/modulation.js";
+import { transportRate } from "../../rf/rates.js";
 import type { MultiplexSettings, ServiceSettings } from "./multiplex-file.js";
 import type { Plan, ServicePlan } from "./plan.js";
 import { PCR_INTERVAL_MS } from "./profile.js";

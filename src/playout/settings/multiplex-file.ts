@@ -1,24 +1,17 @@
 /** The file that describes a multiplex for tscast. */
+
 import { dirname, resolve } from "node:path";
 import { UsageError, type Warn } from "../../core/errors.js";
-import { bitRate, choice, decimal, integer, text, value } from "../../io/command-line/values.js";
+import { decimal, integer } from "../../io/command-line/values.js";
 import { parseReceiverUrl } from "../../io/net/url.js";
 import { readTextFile } from "../../io/text-file.js";
 import { STANDARD_RATES } from "../../media/video/frame-rate.js";
 import { SourceDocument } from "../../psi/files/document.js";
 import { TableError, within } from "../../psi/syntax/error.js";
-import { BLOCK_CODE_RATES } from "../../rf/baseband/codes.js";
-import { SYSTEMS } from "../../rf/choose-modulation.js";
-import {
-  CABLE_CONSTELLATIONS,
-  L1_CONSTELLATIONS,
-  S2_CONSTELLATIONS,
-  T2_GUARDS,
-  T2_MODES,
-} from "../../rf/modulation.js";
 import { parseDestination } from "../output/destination.js";
+import { matching, oneOf, path, rate, whole, words } from "./kinds.js";
 import { AUDIO_CODECS, VIDEO_CODECS } from "./profile.js";
-import { inNetwork, POLARIZATIONS, parseOrbitalPosition, radioOf } from "./radio.js";
+import { inNetwork, modulation } from "./radio.js";
 import { parseStartTime, type Timed, WEEKDAYS } from "./schedule.js";
 import {
   defaulted,
@@ -37,21 +30,6 @@ const MULTIPLEX_FILE_FORMAT = 1;
 const MAX_SERVICES = 200;
 const MAX_FILE_SIZE = 4 << 20;
 
-const words = scalar(text, { type: ["string", "number"] });
-const path = mapped(words, (name, folder) => resolve(folder, name));
-const rate = scalar(bitRate, { type: ["number", "string"] });
-const whole = (minimum: number, maximum: number): Setting<number> =>
-  scalar(integer(minimum, maximum), { type: "integer", minimum, maximum });
-const oneOf = <const Word extends string>(...options: Word[]): Setting<Word> =>
-  scalar(choice(...options), { enum: options });
-const matching = (pattern: RegExp, what: string): Setting<string> =>
-  scalar(
-    value(what, (word) => {
-      if (!pattern.test(word)) throw new UsageError(`"${word}" is not ${what}`);
-      return word;
-    }),
-    { type: ["string", "number"], pattern: pattern.source },
-  );
 const name = matching(/^.{1,40}$/, "a name of 1 to 40 characters");
 const language = mapped(matching(/^[A-Za-z]{3}$/, "a three-letter ISO 639-2 code, such as eng"), (code) =>
   code.toLowerCase(),
@@ -179,59 +157,6 @@ const service = group({
     "scrambles the service with a fixed key",
   ),
 });
-
-const megahertz = (minimum: number, maximum: number): Setting<number> =>
-  scalar(decimal(minimum, maximum), { type: "number", minimum, maximum });
-
-const modulationFields = group(
-  {
-    system: defaulted(oneOf(...SYSTEMS), "DVB-T", "the standard"),
-    constellation: optional(
-      oneOf(...S2_CONSTELLATIONS, ...CABLE_CONSTELLATIONS),
-      "one that the system has; QAM64 unless given, or QPSK by satellite",
-    ),
-    code_rate: optional(oneOf(...BLOCK_CODE_RATES, "7/8"), "one that the system has; 2/3 unless given, or the nearest"),
-    guard: optional(oneOf(...T2_GUARDS), "for DVB-T and T2; 1/4 unless given, or the nearest"),
-    mode: defaulted(oneOf(...T2_MODES), "8k", "for DVB-T2, or 2k or 8k for DVB-T"),
-    bandwidth: defaulted(megahertz(1.7, 8), 8, "MHz; from 5 to 8 for DVB-T and T2, or 1.7 for T2"),
-    symbol_rate: optional(rate, "6.9M for DVB-C and 27.5M for DVB-S and S2, unless given"),
-    frequency: optional(
-      megahertz(1, 6000),
-      "the carrier in MHz; without it, a radio is tuned to 578 and the NIT names none",
-    ),
-    gain: optional(whole(0, 47), "dB, for a HackRF"),
-    filter: optional(
-      yesOrNo,
-      "whether DVB-T's and T2's shoulders are filtered; by default for a radio, not for I/Q samples",
-    ),
-    short_frames: optional(yesOrNo, "for DVB-S2 and T2; false unless given"),
-    pilots: optional(yesOrNo, "for DVB-S2; false unless given"),
-    roll_off: optional(scalar(decimal(0, 1), { type: "number" }), "for DVB-S2: 0.25, 0.2, or by default 0.35"),
-    satellite: optional(
-      group({
-        frequency: optional(megahertz(1, 99_999), "the downlink in MHz; by default the carrier"),
-        position: optional(mapped(words, parseOrbitalPosition), "such as 19.2E or 30W; 0E unless given"),
-        polarization: optional(oneOf(...POLARIZATIONS), "horizontal unless given"),
-      }),
-      "what the NIT says of DVB-S's or S2's transponder",
-    ),
-    pilot_pattern: optional(
-      whole(1, 8),
-      "for DVB-T2; this and the next three are by default chosen for the highest rate",
-    ),
-    data_symbols: optional(whole(0, 4095), "in a DVB-T2 frame"),
-    fec_blocks: optional(whole(0, 9999), "in a DVB-T2 frame"),
-    ti_blocks: optional(whole(0, 255), "in a DVB-T2 frame, or 0 for no time interleaving"),
-    l1_constellation: optional(oneOf(...L1_CONSTELLATIONS), "of DVB-T2's signalling; QAM64 unless given"),
-    extended_carriers: optional(yesOrNo, "for DVB-T2; by default true from 8k up"),
-    rotation: optional(yesOrNo, "of DVB-T2's constellation; true unless given"),
-    system_id: optional(whole(0, 0xffff), "T2_system_id; 1 unless given"),
-    cell_id: optional(whole(0, 0xffff), "for DVB-T2; 0 unless given"),
-  },
-  () => "system",
-);
-export type ModulationFields = Read<typeof modulationFields>;
-const modulation = mapped(modulationFields, radioOf);
 
 const format = mapped(scalar(integer(1), { const: MULTIPLEX_FILE_FORMAT }), (version) => {
   if (version !== MULTIPLEX_FILE_FORMAT)

@@ -1,8 +1,10 @@
 /** A plan is all that must be worked out before an edit can be accepted: ids, PIDs, formats and keys. */
+
 import type { Key } from "../../scrambling/keys.js";
 import type { Surroundings } from "../background/host.js";
 import type { Format } from "../library/format.js";
 import type { LoadedSettings } from "../loaders/settings.js";
+import type { ServiceIdentity } from "../state-file.js";
 import { type MultiplexSettings, type ServiceSettings, writtenEntries } from "./multiplex-file.js";
 import { chooseProfile } from "./profile.js";
 
@@ -31,17 +33,6 @@ export interface ServicePlan {
 export interface Plan {
   settings: MultiplexSettings;
   services: ServicePlan[];
-}
-
-/** What a service keeps through edits and restarts. */
-export interface ServiceIdentity {
-  id: number;
-  name: string;
-  basePid: number;
-  /** The settings that its format was chosen under, and its first sources. */
-  wishes: string;
-  sources: string[];
-  format: Format;
 }
 
 export function pidOfRole({ basePid }: ServicePlan, role: keyof typeof PID_ROLES): number {

@@ -1,20 +1,22 @@
 /** Cursors over bits, most significant first. They also carry what every field of one job needs to know. */
 import type { TextEncoding } from "../text/text.js";
-import type { DescriptorSet } from "./descriptor.js";
 import { TableError } from "./error.js";
+
+/** Declarations that `descriptor()` made, by name. The cursors only carry them. */
+type PrivateDescriptors = Record<string, { tag: number; fields: object }>;
 
 export interface WriteOptions {
   /** The character table of all text that names none of its own. By default each text gets the first that fits. */
   encoding?: TextEncoding;
   /** Private descriptors, by names that start with `user_`. */
-  descriptors?: DescriptorSet;
+  descriptors?: PrivateDescriptors;
 }
 
 export interface ReadOptions {
   /** The character table of text that has no selector. */
   encoding?: TextEncoding;
   /** Private descriptors, by names that start with `user_`. They win over ours with the same tag. */
-  descriptors?: DescriptorSet;
+  descriptors?: PrivateDescriptors;
   /** Whose private descriptor tags the MPEG and DVB tables carry. DVB's by default. */
   standard?: "dvb" | "atsc" | "isdb";
 }

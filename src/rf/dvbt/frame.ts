@@ -1,6 +1,7 @@
 /** Where DVB-T puts what. EN 300 744, 4.3.4.2 (symbol interleaver), 4.5 (pilots) and 4.6 (TPS). */
-import { CODE_RATES, CONSTELLATIONS, GUARDS, symbolShape, type Terrestrial } from "../modulation.js";
+import { CODE_RATES, CONSTELLATIONS, GUARDS, type Terrestrial } from "../modulation.js";
 import { FIRST_CELL } from "../ofdm.js";
+import { symbolShape } from "../rates.js";
 import { bitsOf, interleaverAddresses, inverseOf, pilotSigns } from "../sequences.js";
 
 /** The carriers of the 2k mode. The 8k mode has the same pattern four times over. */

@@ -1,9 +1,10 @@
 /** DVB-T from words to samples: inner interleaving, mapping and the frame. */
 import { squarePoints } from "../constellations.js";
 import type { Kernel } from "../kernel.js";
-import { bitsPerCell, symbolShape, type Terrestrial } from "../modulation.js";
+import { bitsPerCell, type Terrestrial } from "../modulation.js";
 import { FIRST_CELL, OFDM_LEVEL, Ofdm } from "../ofdm.js";
 import type { SampleWriter, Waveform } from "../parts.js";
+import { symbolShape } from "../rates.js";
 import { carrierCells, dataCells, PILOT, TPS, tpsInversions } from "./frame.js";
 
 const PILOT_BOOST = 4 / 3;

@@ -1,6 +1,7 @@
 /** Where DVB-T2 puts what. EN 302 755, 8.5 (frequency interleaver), 9.2 (pilots) and 9.3 (reserved carriers). */
-import { symbolShape, type T2Mode, type Terrestrial2 } from "../modulation.js";
+import type { T2Mode, Terrestrial2 } from "../modulation.js";
 import { FIRST_CELL, SILENT } from "../ofdm.js";
+import { symbolShape } from "../rates.js";
 import { interleaverAddresses, inverseOf, numbersIn, pilotSigns } from "../sequences.js";
 import { CONTINUAL_PILOTS, EXTENDED_PILOTS, RESERVED_CARRIERS } from "./carrier-tables.js";
 import { hasClosingSymbol, MODES, SCATTERED_PILOTS } from "./modes.js";

@@ -1,6 +1,7 @@
 /** Completes a DVB-T2 mode with the lawful frame that carries the most. EN 302 755, 6.5.2, 8.3.1 and 8.3.2. */
 import { nearest, oneOf, UnlawfulSetting } from "../lawful.js";
-import { frameSamples, sampleRate, type Terrestrial2, transportRate } from "../modulation.js";
+import type { Terrestrial2 } from "../modulation.js";
+import { frameSamples, sampleRate, transportRate } from "../rates.js";
 import { cellsPerBlock, frameCells, PILOT_PATTERNS } from "./modes.js";
 
 export type FrameSettings = Pick<Terrestrial2, "pilotPattern" | "dataSymbols" | "fecBlocks" | "tiBlocks">;

@@ -1,9 +1,10 @@
 /** DVB-T2 from the PLP's cells to samples: the frame builder and OFDM generation. EN 302 755, clauses 8 and 9. */
 import { interlacedPoints } from "../constellations.js";
 import type { Kernel } from "../kernel.js";
-import { bitsPerCell, symbolShape, type Terrestrial2 } from "../modulation.js";
+import { bitsPerCell, type Terrestrial2 } from "../modulation.js";
 import { FIRST_CELL, OFDM_LEVEL, Ofdm } from "../ofdm.js";
 import type { SampleWriter, Waveform } from "../parts.js";
+import { symbolShape } from "../rates.js";
 import { bitsOfHex, scramblingBits } from "../sequences.js";
 import { FRAME_SEQUENCE } from "./carrier-tables.js";
 import { carrierCells, kindOf, pilotAmplitudes } from "./carriers.js";

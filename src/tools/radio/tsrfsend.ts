@@ -7,14 +7,7 @@ import { print, replaceFile } from "../../io/output.js";
 import { chooseOutput, OUTPUT_CHOICES } from "../../rf/choose-output.js";
 import { bitsIn } from "../../rf/constellations.js";
 import { cardModulates, DtPlayFlags, playWithDtPlay } from "../../rf/dtplay.js";
-import {
-  describeModulation,
-  formatRate,
-  MAX_L1_FREQUENCY,
-  type Modulation,
-  sampleRate,
-  transportRate,
-} from "../../rf/modulation.js";
+import { MAX_L1_FREQUENCY, type Modulation } from "../../rf/modulation.js";
 import {
   frameOptions,
   frequencyOf,
@@ -25,6 +18,7 @@ import {
 import { MAX_SAMPLES_PER_SYMBOL, type SampleOptions } from "../../rf/modulator.js";
 import { replayed } from "../../rf/playback.js";
 import { Plotter } from "../../rf/plot.js";
+import { describeModulation, formatRate, sampleRate, transportRate } from "../../rf/rates.js";
 import { send } from "../../rf/send.js";
 import { openTransmitter, type RadioOutput, sampleOptions } from "../../rf/transmitter.js";
 

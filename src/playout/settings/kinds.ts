@@ -1,0 +1,21 @@
+/** The kinds of value that settings of every group have. */
+import { resolve } from "node:path";
+import { UsageError } from "../../core/errors.js";
+import { bitRate, choice, integer, text, value } from "../../io/command-line/values.js";
+import { mapped, type Setting, scalar } from "./settings.js";
+
+export const words = scalar(text, { type: ["string", "number"] });
+export const path = mapped(words, (name, folder) => resolve(folder, name));
+export const rate = scalar(bitRate, { type: ["number", "string"] });
+export const whole = (minimum: number, maximum: number): Setting<number> =>
+  scalar(integer(minimum, maximum), { type: "integer", minimum, maximum });
+export const oneOf = <const Word extends string>(...options: Word[]): Setting<Word> =>
+  scalar(choice(...options), { enum: options });
+export const matching = (pattern: RegExp, what: string): Setting<string> =>
+  scalar(
+    value(what, (word) => {
+      if (!pattern.test(word)) throw new UsageError(`"${word}" is not ${what}`);
+      return word;
+    }),
+    { type: ["string", "number"], pattern: pattern.source },
+  );
