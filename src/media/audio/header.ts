@@ -5,6 +5,8 @@ export type AudioCodec = "MPEG" | "AC-3" | "E-AC-3" | "DTS" | "AAC ADTS" | "AAC 
 
 export interface AudioHeader {
   codec: AudioCodec;
+  /** Of MPEG audio: 1, 2 or 3. */
+  layer?: number;
   /** Bytes, padding included; 0 for MPEG audio in free format. */
   size: number;
   /** The bytes of `size` that only some frames have. */
@@ -57,7 +59,7 @@ function readMpeg(bytes: Uint8Array, at: number): AudioHeader | undefined {
   const slot = layer === 1 ? 4 : 1;
   const padding = bytes[at + 2] & 2 ? slot : 0;
   const size = kilobits && Math.floor((samples * kilobits * 125) / (sampleRate * slot)) * slot + padding;
-  return header("MPEG", size, samples, sampleRate, padding);
+  return { codec: "MPEG", layer, size, padding, samples, sampleRate, continues: false };
 }
 
 /** ETSI TS 102 366; its annex E for E-AC-3. */

@@ -1,44 +1,25 @@
 /** The parameter sets of ITU-T H.264, 7.3.2 and annex E. Offsets are those of the NAL unit's header. */
 import { BitReader, unlessMalformed } from "../bit-reader.js";
 import { plausibleRate } from "./frame-rate.js";
-import type { VideoFormat } from "./syntax.js";
-import { skipPictureDescription } from "./vui.js";
+import { h264StoredMacroblocks, levelLimits } from "./levels.js";
+import { CHROMA_FORMATS, type VideoFormat } from "./syntax.js";
+import { readPictureDescription } from "./vui.js";
 
-/** Names, and cpbBrNalFactor. */
-const PROFILES: Record<number, [string, number]> = {
-  44: ["CAVLC 4:4:4 Intra", 4800],
-  66: ["Baseline", 1200],
-  77: ["Main", 1200],
-  88: ["Extended", 1200],
-  100: ["High", 1500],
-  110: ["High 10", 3600],
-  122: ["High 4:2:2", 4800],
-  244: ["High 4:4:4 Predictive", 4800],
+const PROFILES: Record<number, string> = {
+  44: "CAVLC 4:4:4 Intra",
+  66: "Baseline",
+  77: "Main",
+  88: "Extended",
+  100: "High",
+  110: "High 10",
+  122: "High 4:2:2",
+  244: "High 4:4:4 Predictive",
 };
-
-/** MaxCPB and MaxDpbMbs by level_idc. Table A-1. */
-const LEVELS: Record<number, [number, number]> = {
-  9: [350, 396],
-  10: [175, 396],
-  11: [500, 900],
-  12: [1000, 2376],
-  13: [2000, 2376],
-  20: [2000, 2376],
-  21: [4000, 4752],
-  22: [4000, 8100],
-  30: [10000, 8100],
-  31: [14000, 18000],
-  32: [20000, 20480],
-  40: [25000, 32768],
-  41: [62500, 32768],
-  42: [62500, 34816],
-  50: [135000, 110400],
-  51: [240000, 184320],
-  52: [240000, 184320],
-  60: [240000, 696320],
-  61: [480000, 696320],
-  62: [800000, 696320],
-};
+const BASELINE = 66;
+/** These are always 4:2:0 with 8 bits, and do not say so. */
+const PLAIN_PROFILES = [BASELINE, 77, 88];
+/** constraint_set1_flag. */
+const KEEPS_TO_MAIN = 0x40;
 
 export interface H264Sps {
   id: number;
@@ -85,7 +66,7 @@ function readHrd(reader: BitReader, format: VideoFormat): number {
 
 function readVui(reader: BitReader, sps: H264Sps): void {
   const { format } = sps;
-  skipPictureDescription(reader);
+  readPictureDescription(reader, format);
   if (reader.flag()) {
     const fieldTicks = reader.bits(32);
     format.frameRate = plausibleRate(reader.bits(32), 2 * fieldTicks);
@@ -103,15 +84,20 @@ function readVui(reader: BitReader, sps: H264Sps): void {
 }
 
 function readSps(reader: BitReader): H264Sps | undefined {
-  const [profile, , level] = [reader.bits(8), reader.bits(8), reader.bits(8)];
-  if (!PROFILES[profile] || !LEVELS[level]) return undefined;
+  const [profileCode, constraints, levelCode] = [reader.bits(8), reader.bits(8), reader.bits(8)];
+  const isConstrained = profileCode === BASELINE && (constraints & KEEPS_TO_MAIN) !== 0;
+  const profile = isConstrained ? "Constrained Baseline" : PROFILES[profileCode];
+  const level = levelCode === 9 ? "1b" : String(levelCode / 10);
+  const storedMacroblocks = h264StoredMacroblocks(level);
+  if (!profile || !storedMacroblocks) return undefined;
   const id = reader.unsigned(31);
   let chroma = 1;
+  let bitDepth = 8;
   let separateColourPlanes = false;
-  if (PROFILES[profile][1] > 1200) {
+  if (!PLAIN_PROFILES.includes(profileCode)) {
     chroma = reader.unsigned(3);
     separateColourPlanes = chroma === 3 && reader.flag();
-    reader.skipCodes(2); // bit depths
+    bitDepth = 8 + Math.max(reader.unsigned(), reader.unsigned());
     reader.flag();
     if (reader.flag()) skipScalingLists(reader, chroma === 3 ? 12 : 8);
   }
@@ -139,12 +125,15 @@ function readSps(reader: BitReader): H264Sps | undefined {
     codec: "H.264",
     width: 16 * columns - (left + right) * (chroma === 1 || chroma === 2 ? 2 : 1),
     height: 16 * rows - (top + bottom) * (chroma === 1 ? 2 : 1) * (framesOnly ? 1 : 2),
-    profile: PROFILES[profile][0],
-    level: level === 9 ? "1b" : String(level / 10),
+    profile,
+    level,
+    chroma: CHROMA_FORMATS[chroma],
+    bitDepth,
+    aspectRatio: undefined,
     frameRate: undefined,
     bitRate: undefined,
-    bufferBits: LEVELS[level][0] * PROFILES[profile][1],
-    reorderFrames: orderType === 2 ? 0 : Math.min(16, Math.floor(LEVELS[level][1] / (columns * rows))),
+    bufferBits: levelLimits({ codec: "H.264", profile, level }).maxBufferBits,
+    reorderFrames: orderType === 2 ? 0 : Math.min(16, Math.floor(storedMacroblocks / (columns * rows))),
   };
   const hasChroma = chroma > 0 && !separateColourPlanes;
   const order = { frameNumberBits, orderType, orderBits, cycle };

@@ -1,27 +1,11 @@
 /** The parameter sets of ITU-T H.265, 7.3.2 and annex E. Offsets are those of the NAL unit's header. */
 import { BitReader, unlessMalformed } from "../bit-reader.js";
 import { type FrameRate, plausibleRate } from "./frame-rate.js";
-import type { VideoFormat } from "./syntax.js";
-import { skipPictureDescription } from "./vui.js";
+import { HIGH_TIER, levelLimits } from "./levels.js";
+import { CHROMA_FORMATS, type VideoFormat } from "./syntax.js";
+import { readPictureDescription } from "./vui.js";
 
 const PROFILES = [undefined, "Main", "Main 10", "Main Still Picture", "Range Extensions"];
-/** MaxCPB of the main and the high tier, by general_level_idc. */
-const LEVELS: Record<number, number[]> = {
-  30: [350],
-  60: [1500],
-  63: [3000],
-  90: [6000],
-  93: [10000],
-  120: [12000, 30000],
-  123: [20000, 50000],
-  150: [25000, 100000],
-  153: [40000, 160000],
-  156: [60000, 240000],
-  180: [60000, 240000],
-  183: [120000, 480000],
-  186: [240000, 800000],
-};
-const CPB_NAL_FACTOR = 1100;
 
 export interface HevcSps {
   id: number;
@@ -44,12 +28,11 @@ function readProfileTierLevel(
   const [, tier, profile, , level] = [2, 1, 5, 80, 8].map((width) => reader.bits(width));
   const present = Array.from({ length: subLayers > 1 ? 8 : 0 }, () => reader.bits(2));
   for (const flags of present.slice(0, subLayers - 1)) reader.bits((flags & 2 ? 88 : 0) + (flags & 1 ? 8 : 0));
-  const sizes = LEVELS[level] ?? LEVELS[186];
-  return {
+  const names = {
     profile: PROFILES[profile] ?? `profile ${profile}`,
-    level: `${Number((level / 30).toFixed(1))}${tier ? " High tier" : ""}`,
-    bufferBits: (sizes[tier] ?? sizes[0]) * CPB_NAL_FACTOR,
+    level: `${Number((level / 30).toFixed(1))}${tier ? HIGH_TIER : ""}`,
   };
+  return { ...names, bufferBits: levelLimits({ codec: "HEVC", ...names }).maxBufferBits };
 }
 
 /** Returns max_num_reorder_pics of the highest sub-layer. */
@@ -124,7 +107,7 @@ function readSpsTail(reader: BitReader, subLayers: number, { format, orderBits }
   if (reader.flag()) reader.bits(reader.unsigned(32) * (orderBits + 1));
   reader.bits(2);
   if (!reader.flag()) return;
-  skipPictureDescription(reader);
+  readPictureDescription(reader, format);
   reader.bits(3);
   if (reader.flag()) reader.skipCodes(4); // default display window
   if (!reader.flag()) return;
@@ -143,13 +126,16 @@ export function readHevcSps(bytes: Uint8Array, at: number, end: number): HevcSps
     const separateColourPlanes = chroma === 3 && reader.flag();
     const [width, height] = [reader.unsigned(32768), reader.unsigned(32768)];
     const [left, right, top, bottom] = reader.flag() ? [0, 0, 0, 0].map(() => reader.unsigned()) : [0, 0, 0, 0];
-    reader.skipCodes(2); // bit depths
+    const bitDepth = 8 + Math.max(reader.unsigned(), reader.unsigned());
     const orderBits = reader.unsigned(12) + 4;
     const format: VideoFormat = {
       codec: "HEVC",
       width: width - (left + right) * (chroma === 1 || chroma === 2 ? 2 : 1),
       height: height - (top + bottom) * (chroma === 1 ? 2 : 1),
       ...limits,
+      chroma: CHROMA_FORMATS[chroma],
+      bitDepth,
+      aspectRatio: undefined,
       frameRate: undefined,
       bitRate: undefined,
       reorderFrames: readOrdering(reader, subLayers),

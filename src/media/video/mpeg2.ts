@@ -2,6 +2,7 @@
 import { BitReader, unlessMalformed } from "../bit-reader.js";
 import { STANDARD_RATES } from "./frame-rate.js";
 import {
+  CHROMA_FORMATS,
   orderFromLowBits,
   type Picture,
   type UnitRole,
@@ -20,6 +21,9 @@ export const VBV_UNIT_BITS = 16384;
 const VARIABLE_BIT_RATE = 0x3ffff;
 
 const PROFILES = [undefined, "High", "Spatially Scalable", "SNR Scalable", "Main", "Simple"];
+/** By aspect_ratio_information. */
+const ASPECT_RATIOS: Record<number, number> = { 2: 4 / 3, 3: 16 / 9, 4: 2.21 };
+const SQUARE_SAMPLES = 1;
 const LEVELS: Record<number, string> = { 4: "High", 6: "High 1440", 8: "Main", 10: "Low" };
 const ESCAPED: Record<number, [profile: string, level: string]> = {
   130: ["4:2:2", "High"],
@@ -101,12 +105,16 @@ export function mpeg2Format(header: SequenceHeader, extension?: SequenceExtensio
   const { width = 0, height = 0, bitRate = 0, vbv = 0, rateAbove = 0, rateBelow = 0 } = extension ?? {};
   const rate = STANDARD_RATES[header.rateCode - 1];
   const units = bitRate * 2 ** 18 + header.bitRate;
+  const size = { width: width * 4096 + header.width, height: height * 4096 + header.height };
   return {
     codec: "MPEG-2",
-    width: width * 4096 + header.width,
-    height: height * 4096 + header.height,
+    ...size,
     profile,
     level,
+    chroma: CHROMA_FORMATS[extension?.chroma ?? 1],
+    bitDepth: 8,
+    aspectRatio:
+      header.aspect === SQUARE_SAMPLES ? size.width / size.height : extension && ASPECT_RATIOS[header.aspect],
     frameRate: rate && { frames: rate.frames * (rateAbove + 1), seconds: rate.seconds * (rateBelow + 1) },
     bitRate: units === 0 || units === VARIABLE_BIT_RATE ? undefined : 400 * units,
     bufferBits: (vbv * 1024 + header.vbv) * VBV_UNIT_BITS,

@@ -3,6 +3,9 @@ import type { FrameRate } from "./frame-rate.js";
 
 export type VideoCodec = "MPEG-2" | "H.264" | "HEVC";
 
+/** By chroma_format_idc, which MPEG-2's chroma_format follows. */
+export const CHROMA_FORMATS = ["4:0:0", "4:2:0", "4:2:2", "4:4:4"] as const;
+
 /** What a sequence header or sequence parameter set says. */
 export interface VideoFormat {
   codec: VideoCodec;
@@ -11,6 +14,11 @@ export interface VideoFormat {
   /** Names, such as "High" and "4.1". */
   profile: string;
   level: string;
+  chroma: (typeof CHROMA_FORMATS)[number];
+  /** Of luma or chroma, whichever has more. */
+  bitDepth: number;
+  /** The picture's width over its height on the screen, if the stream says. */
+  aspectRatio: number | undefined;
   frameRate: FrameRate | undefined;
   /** The stated bit/s. */
   bitRate: number | undefined;
