@@ -88,3 +88,12 @@ export function record(what: string, figure: number, target?: Target, detail = "
 export function recordRatio(what: string, ours: Timing, peer: Timing, atMost: number): void {
   record(what, ours.seconds / peer.seconds, { atMost }, `${ours.seconds} s against ${peer.seconds} s`);
 }
+
+/** Numbers from 0 to 1, the same in every run. */
+export function seeded(seed: number): () => number {
+  let state = seed;
+  return () => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return state / 2 ** 32;
+  };
+}

@@ -1,4 +1,4 @@
-import { makeOnce } from "./harness.js";
+import { makeOnce, shell } from "./harness.js";
 
 export const RATE = 13_271_000;
 /** Just over 1 GB of whole packets. */
@@ -24,4 +24,19 @@ export function makeServices(): string {
   makeOnce("service.ts", `tscbrmuxer ${inputs} | tsstamp - 2494016 | head -c ${packets * 188}`);
   makeOnce("services.ts", `tsremux --rate ${RATE} ${"service.ts ".repeat(5)}`);
   return "services.ts";
+}
+
+/** Makes clip.ts: 20 s of standard definition at 2.5 Mbit/s, of which ten fill a DVB-T multiplex. */
+export function makeServiceClip(): void {
+  const source = "-f lavfi -i testsrc2=s=720x576:d=20 -f lavfi -i sine=r=48000:d=20 -ac 2";
+  const rates = "-b:v 2.5M -minrate 2.5M -maxrate 2.5M -bufsize 1835k -b:a 192k";
+  makeOnce("clip.ts", `ffmpeg -v error ${source} ${rates} -g 12 -bf 2 -f mpegts -`);
+}
+
+/** Builds the first release from the repository's history, and returns the folder of its tools. */
+export function buildFirstRelease(): string {
+  shell(
+    "test -d first || (mkdir first; git -C $ROOT archive 5c18793 | tar -x -C first; cd first; node scripts/setup.mjs)",
+  );
+  return "first/bin";
 }

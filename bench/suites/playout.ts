@@ -1,17 +1,13 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { makeOnce, peakMegabytes, race, record, recordRatio, scratch } from "../harness.js";
-import { makeProgramme } from "../inputs.js";
+import { buildFirstRelease, makeProgramme, makeServiceClip } from "../inputs.js";
 import { GAP_PORT, raceGaps } from "../udp-gaps.js";
 
 const RATE = 31_668_449;
 const SECONDS = 260;
 
-const source = "-f lavfi -i testsrc2=s=720x576:d=20 -f lavfi -i sine=r=48000:d=20 -ac 2";
-makeOnce(
-  "clip.ts",
-  `ffmpeg -v error ${source} -b:v 2.5M -minrate 2.5M -maxrate 2.5M -bufsize 1835k -g 12 -bf 2 -b:a 192k -f mpegts -`,
-);
+makeServiceClip();
 
 function multiplexOf(count: number): string {
   const services = Array.from({ length: count }, (_, index) => ({ name: `Service ${index + 1}`, playlist: "clip.ts" }));
@@ -46,7 +42,20 @@ record(
 
 makeOnce("fast.ts", `head -c ${1316 * Math.round((20 * RATE) / 8 / 1316)} ${makeProgramme()}`);
 const onAir = `${multiplexOf(10)} --to udp://127.0.0.1:${GAP_PORT}`;
-const [cast, send] = raceGaps([`${onAir} --duration 20`, `tsudpsend fast.ts 127.0.0.1 ${GAP_PORT} ${RATE}`], RATE);
+const [cast, send, first] = raceGaps(
+  [
+    `${onAir} --duration 20`,
+    `tsudpsend fast.ts 127.0.0.1 ${GAP_PORT} ${RATE}`,
+    `${buildFirstRelease()}/${onAir} --duration 20`,
+  ],
+  RATE,
+);
+record(
+  "ten services in real time, CPU over that of 0.1.0",
+  cast.cpuPercent / first.cpuPercent,
+  { atMost: 1 },
+  `${cast.cpuPercent.toFixed(1)}% against ${first.cpuPercent.toFixed(1)}%`,
+);
 record(
   "ten services in real time, % of a core",
   cast.cpuPercent,

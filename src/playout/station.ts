@@ -143,6 +143,7 @@ export class Station implements Surroundings {
     this.keyFiles?.resource.close();
     this.multiplex.close();
     if (state) await this.keeper?.close(state);
+    await this.host.close();
   }
 
   private async begin(): Promise<void> {

@@ -19,7 +19,8 @@ export interface Host {
   pause(milliseconds: number): Promise<void>;
   /** As `pause`, for a race against something that may never answer. It does not keep the process alive. */
   patience(milliseconds: number): Promise<undefined>;
-  close(): void;
+  /** Resolves when its threads have ended, which one that is stuck never does. */
+  close(): Promise<void>;
 }
 
 /** What every part of a station has around it. */

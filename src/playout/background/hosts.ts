@@ -20,7 +20,7 @@ export function directHost(): Host {
     openLiveSource,
     pause: setTimeout,
     patience: (milliseconds) => setTimeout(milliseconds, undefined, { ref: false }),
-    close() {},
+    close: async () => {},
   };
 }
 

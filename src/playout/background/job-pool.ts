@@ -49,6 +49,7 @@ export class JobPool {
   private readonly queue: Job[] = [];
   private readonly threads = new Set<Thread>();
   private readonly timer = setInterval(() => this.review(), CHECK_MS).unref();
+  private ended: Promise<unknown> = Promise.resolve();
   private latestStart = 0;
   private isClosed = false;
 
@@ -64,10 +65,11 @@ export class JobPool {
     });
   }
 
-  close(): void {
+  async close(): Promise<void> {
     this.isClosed = true;
     clearInterval(this.timer);
     for (const thread of this.threads) this.end(thread);
+    await this.ended;
   }
 
   private dispatch(): void {
@@ -117,6 +119,7 @@ export class JobPool {
 
   private end(thread: Thread): void {
     this.threads.delete(thread);
-    void thread.worker.terminate();
+    const ending = thread.worker.terminate();
+    this.ended = this.ended.then(() => ending);
   }
 }

@@ -32,8 +32,15 @@ export function obeySignals(station: Station, broadcast: Broadcast, warn: Warn):
   process.on("uncaughtException", (error) => broadcast.survive(error));
 }
 
-/** Resolves once no file operation is outstanding, because ending the process would wait for it. */
-export async function whenNothingIsStuck(): Promise<void> {
-  const isStuck = (): boolean => process.getActiveResourcesInfo().some((name) => name.startsWith("FSReq"));
-  while (isStuck()) await new Promise((resolve) => setTimeout(resolve, 2));
+/**
+ * Ending the process waits for every thread. If one is stuck, only a signal can end it.
+ * @param closing resolves when the station's own threads have ended
+ */
+export async function leave(closing: Promise<void>): Promise<void> {
+  const isFileStuck = (): boolean => process.getActiveResourcesInfo().some((name) => name.startsWith("FSReq"));
+  for (const signal of STOP_SIGNALS) process.removeAllListeners(signal);
+  const timer = setTimeout(() => process.kill(process.pid, "SIGTERM"), STOP_PATIENCE_MS);
+  await closing;
+  while (isFileStuck()) await new Promise((resolve) => setTimeout(resolve, 1));
+  clearTimeout(timer);
 }

@@ -67,6 +67,8 @@ export class Lineup<I extends Item> {
   cutAt = EVER;
   private period: Period<Slot<I>> | undefined;
   private index = -1;
+  /** Those of the latest two clips. */
+  private places: Place[] = [];
   /** Whether the next turn is the one that the clock says, and not simply the one that follows. */
   private isAdrift = true;
 
@@ -93,7 +95,9 @@ export class Lineup<I extends Item> {
     }
     this.period = edited;
     if (!this.isAdrift) this.cutAt = edited.end;
-    this.index = place >= 0 ? place : Math.min(this.index, items.length) - 1;
+    // If the clip on air has just been removed, what has moved up into its place is next.
+    const wasListed = period.slot?.items[this.index]?.key === turn.item?.key;
+    this.index = place >= 0 ? place : Math.min(wasListed ? this.index - 1 : this.index, items.length - 1);
   }
 
   /** Ends a wait if something has become ready. Call it about twice a second. */
@@ -110,6 +114,7 @@ export class Lineup<I extends Item> {
   /** A schedule goes to where the new time says. A playlist plays on. */
   moveClock(seconds: number): void {
     if (this.turn) this.turn = { ...this.turn, start: this.turn.start + seconds, end: this.turn.end + seconds };
+    for (const place of this.places) place.start += seconds;
     if (this.slots.at(0)?.at) this.cutShort();
   }
 
@@ -123,6 +128,7 @@ export class Lineup<I extends Item> {
     if (turn.kind !== "wait") this.resumed = undefined;
     this.cutAt = this.period?.end ?? EVER;
     this.turn = turn;
+    this.notePlace(turn);
     return turn;
   }
 
@@ -151,10 +157,16 @@ export class Lineup<I extends Item> {
   }
 
   placeAt(now: number): Place | undefined {
-    const { turn, index, period } = this;
-    if (!turn?.item || index < 0) return this.resumed;
+    // A turn is chosen a second before its first picture, and meanwhile the one before is still on.
+    const place = this.places.findLast(({ start, offset }) => start + offset <= now) ?? this.places.at(0);
+    return place ? { ...place, offset: Math.max(place.offset, now - place.start) } : this.resumed;
+  }
+
+  private notePlace({ item, start, offset }: Turn<I>): void {
+    const { period, index } = this;
+    if (!item) return;
     const slotStart = period?.slot?.at ? period.start : undefined;
-    return { key: turn.item.key, index, start: turn.start, offset: Math.max(turn.offset, now - turn.start), slotStart };
+    this.places = [...this.places.slice(-1), { key: item.key, index, start, offset, slotStart }];
   }
 
   private cutShort(): void {

@@ -5,24 +5,29 @@ import type { Item, Turn } from "./lineup.js";
 /** Makes a service's present and following events from what it plays. */
 export class NowNext {
   private events: GuideEvent[] = [];
+  /** The turns that have begun and are not over. They are chosen ahead of the air, so there may be several. */
+  private begun: GuideEvent[] = [];
 
   constructor(private readonly announce: (events: GuideEvent[]) => void) {}
 
   /** @param turns the one that is on or about to be, and those that will follow it @param name the service's */
   follow(turns: readonly Turn<Item>[], name: string, now: number): void {
-    const [first] = turns;
-    const filler = this.events.findLast(({ start }) => start <= first.start + 1);
+    const eventOf = ({ item, start, end }: Turn<Item>): GuideEvent =>
+      titledEvent(item?.title ?? name, Math.round(start), Math.round(Math.min(end, start + DAY)));
+    const [current, ...foreseen] = turns.map(eventOf);
+    const previous = this.begun.at(-1);
     // Filler starts again every two seconds, but is one event.
-    const isKnownFiller = !first.item && filler?.texts[0].title === name && filler.stop > first.start;
-    const coming = turns
-      .map((turn) => {
-        const start = turn === first && isKnownFiller ? filler.start : Math.round(turn.start);
-        return titledEvent(turn.item?.title ?? name, start, Math.round(Math.min(turn.end, start + DAY)));
-      })
-      .filter(({ start, stop }) => stop > start);
-    const firstStart = coming.at(0)?.start ?? 0;
-    const stillOn = this.events.filter(({ start, stop }) => stop > now - 1 && start < firstStart - 1);
-    this.give([...stillOn, ...coming]);
+    if (
+      !turns[0].item &&
+      previous?.texts[0].title === name &&
+      previous.stop > Math.min(current.stop - 2, current.start + HOUR)
+    ) {
+      current.start = previous.start;
+      current.stop = Math.min(current.stop, previous.stop);
+    }
+    const earlier = this.begun.map((event) => ({ ...event, stop: Math.min(event.stop, current.start) }));
+    this.begun = [...earlier.filter(({ start, stop }) => stop > start && stop > now - 1), current];
+    this.give([...this.begun, ...foreseen].filter(({ start, stop }) => stop > start));
   }
 
   /** For a feed that says nothing of what it plays: each hour is an event with the service's name. */
@@ -33,7 +38,7 @@ export class NowNext {
 
   /** After the clock has been set, the events so far have the wrong times. */
   forget(): void {
-    this.events = [];
+    this.begun = [];
   }
 
   private give(events: GuideEvent[]): void {

@@ -248,7 +248,8 @@ export class Service {
       .then((format) => {
         if (this.plan !== plan || this.tracks.size === 0 || format.basis === "nothing") return;
         // If there is no room for the clips as they are, they are encoded to the format that it has.
-        if (!this.adopt(format)) this.plan = { ...plan, format: { profile, basis: "settled" } };
+        if (isSame(format.profile, profile) || !this.adopt(format))
+          this.plan = { ...plan, format: { profile, basis: format.basis } };
       })
       .finally(() => {
         this.isChoosingFormat = false;

@@ -7,7 +7,7 @@ import { isTerminal, print } from "../../io/output.js";
 import { Broadcast } from "../../playout/broadcast.js";
 import { Health } from "../../playout/control/health.js";
 import { Log } from "../../playout/control/log.js";
-import { obeySignals, prepareProcess, whenNothingIsStuck } from "../../playout/control/signals.js";
+import { leave, obeySignals, prepareProcess } from "../../playout/control/signals.js";
 import { parseDestination } from "../../playout/output/destination.js";
 import { clearForAir, findSlip, openStation, planRun, watchForSlip } from "../../playout/run.js";
 import { budgetTable } from "../../playout/settings/budget.js";
@@ -76,8 +76,8 @@ an example. Clips that are not fit for air are encoded once, by ffmpeg, into a c
     const run = planRun({ source, adjust, duration, startTime: now, isDryRun: plan }, warn);
     const log = run.isRealTime ? new Log("tscast") : undefined;
     const say = log?.warn ?? warn;
+    const station = await openStation(run, say);
     try {
-      const station = await openStation(run, say);
       if (plan) {
         if (station.multiplex.failure) throw station.multiplex.failure;
         print(budgetTable(station.budget, station.rate));
@@ -94,10 +94,9 @@ an example. Clips that are not fit for air are encoded once, by ffmpeg, into a c
         say(`on air at ${Math.round(station.rate)} bit/s: ${count} service${count > 1 ? "s" : ""}`);
         if (!described) watchForSlip(station).catch((error) => broadcast.abort(error));
       });
-      await station.close();
-      await whenNothingIsStuck();
     } finally {
       await log?.drain(LOG_PATIENCE_MS);
+      await leave(station.close());
     }
   },
 });

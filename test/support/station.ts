@@ -1,0 +1,36 @@
+/** Short ways to put a multiplex on air in simulated time, in a test's scratch folder. */
+import { mkdirSync, utimesSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { scratch } from "./shell.js";
+import { Machine, Simulation, tinyClip } from "./simulation.js";
+import { Viewer } from "./viewer.js";
+
+export const STEADY = { name: "Steady", playlist: { file: "video.ts", audio: "audio.ts" } };
+
+export function put(name, content) {
+  mkdirSync(dirname(scratch(name)), { recursive: true });
+  writeFileSync(
+    scratch(name),
+    typeof content === "string" || Buffer.isBuffer(content) ? content : JSON.stringify(content),
+  );
+}
+
+/** Writes clips of that many seconds, which look as if they had been there for long. */
+export function putClips(seconds, ...names) {
+  for (const name of names) {
+    put(name, name.endsWith(".264") ? tinyClip("video", seconds) : `not fit for air: ${name}`);
+    utimesSync(scratch(name), 1e9, 1e9);
+  }
+}
+
+/** Writes the settings, unless they are undefined, and starts. Pass an earlier result to restart on its machine. */
+export async function onAir(settings, { machine = new Machine(), viewer = new Viewer() } = {}) {
+  if (settings) put("m.json", { rate: "9M", timezone: "UTC", cache: "cache", ...settings });
+  const simulation = await Simulation.start(machine, scratch("m.json"), scratch("state.json"));
+  viewer.tune(simulation.station.rate);
+  simulation.onAir = viewer.push;
+  const edit = (edited) => put("m.json", { rate: "9M", timezone: "UTC", cache: "cache", ...edited });
+  const title = (id) => viewer.titles.get(id)?.at(-1);
+  const said = (pattern) => simulation.log.filter((line) => pattern.test(line)).length;
+  return { simulation, machine, viewer, edit, title, said };
+}
