@@ -21,6 +21,8 @@ const MAX_EXAMPLE_LENGTH = 40;
 interface Kind {
   /** Of the first of its kind, as is `example`. */
   place: number | string;
+  /** The first line of the item that has that place, if it is known. */
+  item?: number;
   problem: string;
   example: string | undefined;
   remedy: string;
@@ -74,6 +76,14 @@ export class Flaws {
     other.clear();
   }
 
+  /** Says that these lines are one item, so that whatever is wrong with it takes one warning. */
+  tie(firstLine: number, lastLine: number): void {
+    if (this.kinds.size === 0) return;
+    for (const kind of this.kinds.values()) {
+      if (typeof kind.place === "number" && kind.place >= firstLine && kind.place <= lastLine) kind.item ??= firstLine;
+    }
+  }
+
   clear(): void {
     if (this.kinds.size > 0) this.kinds.clear();
   }
@@ -84,15 +94,19 @@ export class Flaws {
     return kind && heading(file, kind.place) + problemOf(kind) + countOf(kind);
   }
 
-  /** The warnings, in the file's order. Kinds that begin at one place share a warning. */
+  /** The warnings, in the file's order. Kinds that begin in one item share a warning. */
   lines(file?: string): string[] {
-    const byPlace = new Map<number | string, string[]>();
+    const warnings: string[] = [];
+    let before: Kind | undefined;
     for (const kind of this.inOrder()) {
-      const sentences = byPlace.get(kind.place) ?? [];
-      sentences.push(`${problemOf(kind)}; ${kind.remedy}${countOf(kind)}`);
-      byPlace.set(kind.place, sentences);
+      const sentence = `${problemOf(kind)}; ${kind.remedy}${countOf(kind)}`;
+      if (kind.place === before?.place) warnings[warnings.length - 1] += `; also ${sentence}`;
+      else if (kind.item && kind.item === before?.item)
+        warnings[warnings.length - 1] += `; also on line ${kind.place}, ${sentence}`;
+      else warnings.push(heading(file, kind.place) + sentence);
+      before = kind;
     }
-    return [...byPlace].map(([place, sentences]) => heading(file, place) + sentences.join("; also "));
+    return warnings;
   }
 
   /** Throws the first flaw, if there is one. */
@@ -123,7 +137,7 @@ export class Flaws {
     known.count++;
     // Not every reader meets its flaws in the file's order.
     if (typeof place === "number" && typeof known.place === "number" && place < known.place) {
-      Object.assign(known, { place, example, remedy });
+      Object.assign(known, { place, example, remedy, item: undefined });
     }
   }
 

@@ -3,7 +3,7 @@ import { realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, sep } from "node:path";
 import { UsageError } from "../core/errors.js";
 import { pathsOf } from "./library/media.js";
-import { type PlaylistEntry, subtitlesOf } from "./library/playlist.js";
+import { type PlaylistEntry, subtitlesCalled } from "./library/playlist.js";
 import { type MultiplexSettings, writtenEntries } from "./settings/multiplex-file.js";
 
 /** The same for every name of one regular file; undefined for anything else. */
@@ -56,7 +56,8 @@ export function checkOutputFiles(
     if (isDevice) continue;
     if (outputs.slice(0, index).some((other) => placeOf(other) === place)) refuse(path, "is named as an output twice");
     const isSameFile = (input: string | undefined): boolean => input !== undefined && identityOf(input) === identity;
-    const isClipFile = (entry: PlaylistEntry): boolean => [...pathsOf(entry), subtitlesOf(entry)].some(isSameFile);
+    const isClipFile = (entry: PlaylistEntry): boolean =>
+      [...pathsOf(entry), subtitlesCalled(basename(place), entry)].some(isSameFile);
     const isPage =
       identity &&
       /\.(ttix?|txt)$/i.test(path) &&

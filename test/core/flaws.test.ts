@@ -32,6 +32,13 @@ test("a strict reader is refused the first flaw, but only told of a remark", () 
   expect(flaws.nothingUsable("f", "has no cues").message).toBe("f:7: a bad time; the file has no cues");
 });
 
+test("the flaws of one item share a warning", () => {
+  const flaws = new Flaws();
+  for (const line of [2, 4, 5]) flaws.add(line, `flaw ${line}`, "mended");
+  flaws.tie(1, 4);
+  expect(said(flaws)).toEqual(["f:2: flaw 2; mended; also on line 4, flaw 4; mended", "f:5: flaw 5; mended"]);
+});
+
 test("an item's flaws are added to the file's", () => {
   const [file, item] = [new Flaws(), new Flaws()];
   for (const line of [2, 5]) {

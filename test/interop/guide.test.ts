@@ -221,9 +221,10 @@ test("in a browser, a guide is imported, and events are moved, repeated, deleted
   expect((await call("GET", "events")).json.length).toBe(count + 6);
   await page.keyboard.press("w");
   await until(async () => (await page.locator("section").count()) === 7);
+  // On a Sunday, the week holds only the first of the guide's two days.
   await until(
     async () =>
-      (await page.locator("section .event").count()) > 30 &&
+      (await page.locator("section .event").count()) > 20 &&
       (await page.getByLabel("Week of").inputValue()) === channels[0],
   );
   await shoot("week");

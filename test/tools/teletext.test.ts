@@ -55,8 +55,8 @@ test("pages2txt names a bad file's line, and txtview reads units, PES and transp
   for (const [command, message] of [
     ["txtview u 101", "no page 101"],
     ["txtview video.ts", "has no teletext"],
-    ["printf 'PN,10000\\n' > p/a.tti; pages2txt p", "page 100 is also in p/100.txt"],
-    ["printf 'PN,10100\\nOL,x\\n' > p/a.tti; pages2txt p", "p/a.tti:2:"],
+    ["printf 'PN,10000\\n' > p/a.tti; pages2txt --strict p", "page 100 is also in p/100.txt"],
+    ["printf 'PN,10100\\nOL,x\\n' > p/a.tti; pages2txt --strict p", "p/a.tti:2:"],
   ]) {
     expect(run(command)).toMatchObject({ status: 1, text: "", stderr: expect.stringContaining(message) });
   }

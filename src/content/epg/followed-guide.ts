@@ -28,6 +28,7 @@ export class FollowedGuide {
     private readonly assignments: readonly Assignment[],
     private readonly engine: EitEngine,
     warn: Warn,
+    strict = false,
   ) {
     const keys = new Set<string>();
     for (const { channel, service } of assignments) {
@@ -44,6 +45,8 @@ export class FollowedGuide {
       timeZone: engine.options.timeZone,
       channels,
       warn,
+      strict,
+      language: engine.options.language,
       pack: (event) => engine.writer.pack(event),
     });
     const guide = finish(this.file.read());

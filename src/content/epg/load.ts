@@ -1,10 +1,10 @@
 import { closeSync, openSync, readSync, statSync } from "node:fs";
 import type { Warn } from "../../core/errors.js";
+import { Flaws } from "../../core/flaws.js";
 import { Input } from "../../io/input.js";
 import { withProgress } from "../../io/progress.js";
 import { DatabaseReader } from "./database/reader.js";
 import type { Guide, GuideEvent } from "./guide.js";
-import { Mends } from "./mend.js";
 import { finish, type Steps } from "./steps.js";
 import { TimeZone } from "./time-zone.js";
 import { PIECE_SIZE } from "./xmltv/decode.js";
@@ -19,6 +19,10 @@ export interface LoadOptions {
   channels?: Iterable<string>;
   /** Told what was mended, one line for each kind. */
   warn?: Warn;
+  /** Makes anything that would be mended or skipped in an XMLTV file an error. */
+  strict?: boolean;
+  /** Chooses the code page of text that is not UTF-8 and names no language. */
+  language?: string;
   /** Makes each event of an XMLTV file smaller as soon as it is read. */
   pack?: (event: GuideEvent) => GuideEvent;
 }
@@ -56,11 +60,11 @@ export class GuideFile {
 
   /** Each channel's events are in order. In a database, those that have not changed are the same array as before. */
   *read(): Steps<Guide> {
-    const mends = new Mends();
+    const mends = new Flaws();
     this.isDatabase = isDatabase(this.path);
     const guide = yield* this.isDatabase ? this.database.read(mends, this.channels) : this.readXmltv(mends);
-    const lines = mends.lines();
-    if (lines.join() !== this.reported) for (const line of lines) this.options.warn?.(`${this.path}: ${line}`);
+    const lines = mends.lines(this.path);
+    if (lines.join() !== this.reported) for (const line of lines) this.options.warn?.(line);
     this.reported = lines.join();
     return guide;
   }
@@ -69,7 +73,7 @@ export class GuideFile {
     this.database.close();
   }
 
-  private *readXmltv(mends: Mends): Steps<Guide> {
+  private *readXmltv(mends: Flaws): Steps<Guide> {
     const input = new Input(this.path, new Uint8Array(PIECE_SIZE));
     try {
       return yield* readXmltv(withProgress(input, input), input.name, {
@@ -77,6 +81,8 @@ export class GuideFile {
         mends,
         channels: this.channels,
         pack: this.options.pack,
+        strict: this.options.strict,
+        language: this.options.language,
       });
     } finally {
       input.close();

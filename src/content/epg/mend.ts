@@ -1,50 +1,55 @@
 /** Puts a channel's events in order, one at a time, and keeps count of what that took. */
+import type { Flaws, Place } from "../../core/flaws.js";
 import { type GuideEvent, HOUR, MAX_DURATION } from "./guide.js";
 
-export class Mends {
-  private readonly kinds = new Map<string, { count: number; first: string }>();
+/** How far away the next start may be, to stand in for a missing stop. */
+export const MAX_OPEN_DURATION: number = 24 * HOUR;
 
-  /** @param place is asked only for the first of its kind */
-  add(what: string, place: () => string): void {
-    const kind = this.kinds.get(what);
-    if (kind) kind.count++;
-    else this.kinds.set(what, { count: 1, first: place() });
-  }
-
-  /** One for each kind. */
-  lines(): string[] {
-    return [...this.kinds].map(([what, { count, first }]) => `${what}: ${count} (first: ${first})`);
-  }
+/** Where in a file an event came from. */
+export interface Origin {
+  line: number;
+  /** Whether a programme was skipped just before it, which explains a gap. */
+  followsLoss: boolean;
 }
 
-/** Of two events that start together, the later in the list wins. A stop of NaN is a missing one. */
-export function mendEvents(events: readonly GuideEvent[], channel: string, mends: Mends): GuideEvent[] {
-  const sorted = events.toSorted((a, b) => a.start - b.start);
+/**
+ * Of two events that start together, the later in the list wins. A stop of NaN is a missing one.
+ * @param origins one for each event
+ */
+export function mendEvents(
+  events: readonly GuideEvent[],
+  channel: string,
+  flaws: Flaws,
+  origins?: readonly Origin[],
+): GuideEvent[] {
+  const order = events.map((_, index) => index).sort((a, b) => events[a].start - events[b].start);
   const mended: GuideEvent[] = [];
-  let index = 0;
-  const place = (): string => `${channel} at ${new Date(1000 * sorted[index].start).toISOString().replace(".000", "")}`;
-  const note = (what: string): void => mends.add(what, place);
-  for (; index < sorted.length; index++) {
-    const event = sorted[index];
-    const next = sorted[index + 1]?.start ?? Number.POSITIVE_INFINITY;
+  for (const [rank, index] of order.entries()) {
+    const event = events[index];
+    const nextIndex: number | undefined = order[rank + 1];
+    const next = nextIndex === undefined ? Number.POSITIVE_INFINITY : events[nextIndex].start;
+    const place: Place =
+      origins?.[index].line ??
+      (() => `${channel} at ${new Date(1000 * event.start).toISOString().replace(".000", "")}`);
     if (next === event.start) {
-      note("duplicates dropped");
+      flaws.add(place, "a programme starts together with a later one", "the duplicate is skipped");
       continue;
     }
     let { stop } = event;
     if (!(stop > event.start)) {
-      const isNear = next - event.start <= 24 * HOUR;
-      stop = isNear ? next : event.start + HOUR;
-      note(`missing or impossible stop times set to ${isNear ? "the next start" : "an hour after the start"}`);
+      const remedy = "it ends at the next start, or else after an hour";
+      if (Number.isNaN(stop)) flaws.remark(place, "a programme has no stop time", remedy);
+      else flaws.add(place, "a programme has an unreadable or impossible stop time", remedy);
+      stop = next - event.start <= MAX_OPEN_DURATION ? next : event.start + HOUR;
     } else if (stop > next) {
       stop = next;
-      note("overlaps ended at the next start");
-    } else if (stop < next && index + 1 < sorted.length) {
-      note("gaps left with no present event");
+      flaws.add(place, "a programme overlaps the next", "it ends at the next start");
+    } else if (stop < next && nextIndex !== undefined && !origins?.[nextIndex].followsLoss) {
+      flaws.remark(place, "a gap follows a programme", "it has no present event");
     }
     if (stop - event.start > MAX_DURATION) {
       stop = event.start + MAX_DURATION;
-      note("events cut to the longest duration, 99:59:59");
+      flaws.add(place, "a programme is too long for DVB", "cut to 99:59:59");
     }
     mended.push(stop === event.stop ? event : { ...event, stop });
   }

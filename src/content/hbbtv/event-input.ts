@@ -1,6 +1,7 @@
 /** Stream events from a file, and live from a FIFO. */
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
 import { DataError, UsageError, type Warn } from "../../core/errors.js";
+import { Flaws } from "../../core/flaws.js";
 import { errorCode, reasonOf } from "../../io/system-error.js";
 import { decodeText, readTextFile } from "../../io/text-file.js";
 import { type EventList, meaningOf, parseEvent, parseEventList, type StreamEvent } from "./events.js";
@@ -9,8 +10,16 @@ const MAX_FILE_BYTES = 16 << 20;
 const MAX_LINE_BYTES = 4096;
 const NEWLINE = 10;
 
-export function readEventList(path: string, warn: Warn): EventList {
-  return parseEventList(readTextFile(path, MAX_FILE_BYTES, { warn }), path);
+/** @param options `language` chooses the code page of a file that is not UTF-8 */
+export function readEventList(
+  path: string,
+  warn: Warn,
+  { strict, language }: { strict?: boolean; language?: string } = {},
+): EventList {
+  const flaws = new Flaws();
+  const list = parseEventList(readTextFile(path, MAX_FILE_BYTES, { language, flaws }), path, flaws);
+  flaws.report(path, { warn, strict });
+  return list;
 }
 
 /** A FIFO that any number of writers send lines of `NAME [TEXT]` to. It is never waited for. */

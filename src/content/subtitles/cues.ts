@@ -1,6 +1,5 @@
-/** SubRip and WebVTT. */
-import { DataError, type Warn } from "../../core/errors.js";
-import { COLOURS } from "../teletext/page.js";
+/** Subtitles, whatever file they came from, and the rules for their times. */
+import { Flaws } from "../../core/flaws.js";
 
 export interface Cue {
   /** In milliseconds. */
@@ -8,86 +7,99 @@ export interface Cue {
   end: number;
   /** Plain text. */
   lines: string[];
-  /** Where the text starts in its file, for messages. */
+  /** Where the text starts in its file, for messages. In EBU STL, the number of its block. */
   line?: number;
+  /** Where it ends. */
+  lastLine?: number;
   /** The teletext code of its colour. Default white. */
   colour?: number;
   atTop?: boolean;
 }
 
-export const MAX_SUBTITLE_FILE = 16 << 20;
-const MAX_HOURS = 100;
-const TIME = /^(?:(\d+):)?([0-5]?\d):([0-5]?\d)(?:[,.:](\d{1,3}))?$/;
-const ENTITIES = new Map(
-  Object.entries({ amp: "&", lt: "<", gt: ">", quot: '"', apos: "'", nbsp: " ", lrm: "", rlm: "" }),
-);
+export const MAX_HOURS = 100;
+export const HOUR_MS = 3_600_000;
+/** Of a cue's text as it is written, markup and all. More is cut. */
+const MAX_CUE_LENGTH = 20_000;
+/** A cue with no end stays for as long as it takes to read, at 15 characters a second. */
+const READING = { leastMs: 2000, mostMs: 7000, msPerCharacter: 1000 / 15 };
+const TIME = /^(-?)(?:(\d{1,4}):)?(\d{1,3}):(\d{1,3})(?:[,.:;](\d{0,9}))?$/;
+const USUAL_TIME = /^(?:\d+:)?[0-5]?\d:[0-5]?\d(?:[,.:]\d{1,3})?$/;
 
-function parseTime(word: string): number | undefined {
-  const [whole, hours = "0", minutes, seconds, fraction = ""] = TIME.exec(word) ?? [];
-  if (!whole || Number(hours) >= MAX_HOURS) return undefined;
-  return 1000 * (3600 * Number(hours) + 60 * Number(minutes) + Number(seconds)) + Number(fraction.padEnd(3, "0"));
+/** In milliseconds, and perhaps negative. NaN if it has no plain meaning. */
+export function parseTime(word: string, line: number, flaws: Flaws): number {
+  const [whole, sign, hours = "0", minutes, seconds, fraction = ""] = TIME.exec(word.replaceAll(" ", "")) ?? [];
+  // Programs that round 999.6 ms write 1000 ms or 60 s, and forget to carry.
+  if (!whole || Number(hours) >= MAX_HOURS || Number(minutes) > (hours === "0" ? 999 : 60) || Number(seconds) > 60)
+    return Number.NaN;
+  const milliseconds = fraction === "1000" ? 1000 : Math.round(1000 * Number(`0.${fraction}`));
+  if (!USUAL_TIME.test(word.slice(sign.length)))
+    flaws.add(line, "a time is oddly written", "read as it plainly means", word);
+  const time = HOUR_MS * Number(hours) + 60_000 * Number(minutes) + 1000 * Number(seconds) + milliseconds;
+  return sign ? 0 - time : time;
 }
 
-function plainText(line: string): string {
-  return line
-    .replace(/<\/?(?:[biucv]|font|lang|ruby|rt|span)(?:[ .][^<>]{0,200})?>|<[\d:.]{5,15}>|\{\\[^{}]{0,200}\}/gi, "")
-    .replace(/&(#x[\da-f]{1,5}|#\d{1,6}|[a-z]{2,4});/gi, (whole, name: string) =>
-      name[0] === "#" ? String.fromCodePoint(Number(`0${name.slice(1)}`)) : (ENTITIES.get(name) ?? whole),
-    )
-    .replace(/\s+/g, " ")
-    .trim()
-    .normalize();
-}
+/** Collects a file's cues. Of one that is skipped, only the reason for that is said. */
+export class CueList {
+  /** For the flaws of the cue that is being read. */
+  readonly pending: Flaws = new Flaws();
+  private readonly cues: Cue[] = [];
 
-/** The nearest of the seven colours to the tag that opens the text. */
-function colourOf(text: string): number | undefined {
-  const word =
-    /^(?:\{[^}]*\}|<[biu]>)*<(?:font color=["']?|c\.)(#[\da-f]{6}|[a-z]+)/i.exec(text)?.[1].toLowerCase() ?? "";
-  const channels = [0, 1, 2].map((i) => (Number.parseInt(word.slice(1 + 2 * i, 3 + 2 * i), 16) > 127 ? 1 << i : 0));
-  const colour =
-    word[0] === "#" ? channels[0] + channels[1] + channels[2] : COLOURS.indexOf(word === "lime" ? "green" : word);
-  return colour > 0 ? colour : undefined;
-}
+  constructor(private readonly flaws: Flaws) {}
 
-/** @param text a whole file, with `\n` for line ends */
-export function parseCues(text: string, name: string, warn: Warn): Cue[] {
-  const lines = text.split("\n").map((line) => line.trim());
-  const isWebVtt = /^WEBVTT/i.test(text.trimStart());
-  const isTiming = (line = ""): boolean => line.includes("-->") && (/^[\d-]/.test(line) || /\d:\d\d/.test(line));
-  const cues: Cue[] = [];
-  for (let i = 0; i < lines.length; i++) {
-    const place = `${name}:${i + 1}`;
-    if (!isTiming(lines[i])) {
-      if (/^\d+:\d\d[:\d,. ]*-+ ?>/.test(lines[i]))
-        throw new DataError(`${place}: the arrow between two times must be -->`);
-      continue;
-    }
-    const [from, rest] = lines[i].split("-->").map((part) => part.trim());
-    const [start, end] = [parseTime(from), parseTime(rest.split(/\s/)[0])];
-    if (start === undefined || end === undefined) {
-      throw new DataError(`${place}: expected two times below ${MAX_HOURS} hours, as in 00:01:02,500 --> 00:01:04,000`);
-    }
-    // SubRip's text runs to the next cue's number, even over blank lines. WebVTT's ends at the first.
-    let after = i + 1;
-    while (after < lines.length && !isTiming(lines[after]) && !(isWebVtt && lines[after] === "")) after++;
-    const body = lines.slice(i + 1, after).filter((line) => line !== "");
-    if (!isWebVtt && after < lines.length && /^\d+$/.test(lines[after - 1] || lines[after - 2])) body.pop();
-    const plain = body
-      .flatMap((line) => line.split(/<br ?\/?>|\\N/))
-      .map(plainText)
-      .filter((line) => line !== "");
-    if (end <= start) warn(`${place}: the cue ends before it starts; leaving it out`);
-    else if (plain.length > 0) {
-      const atTop = /\{\\an[789]\}/.test(body[0]) || /\bline:(\d|[12]\d%|\d%)(?![\d%])/.test(rest);
-      cues.push({ start, end, lines: plain, line: i + 2, colour: colourOf(body[0]), atTop });
+  /** @param cue a time that could not be read is NaN @param line where its times are */
+  add(cue: Cue, line: number, times: string): void {
+    if (Number.isNaN(cue.start)) {
+      this.skip(line, "a cue has no readable start", times);
+    } else if (cue.end <= cue.start) {
+      this.skip(line, "a cue ends before it starts", times);
+    } else if (cue.end <= 0 || (cue.start < 0 && Number.isNaN(cue.end))) {
+      this.skip(line, "a cue is before time 0", times);
+    } else {
+      if (cue.start < 0) this.pending.add(line, "a cue starts before time 0", "it starts at 0", times);
+      if (Number.isNaN(cue.end))
+        this.pending.add(line, "a cue has no readable end", "it stays long enough to be read", times);
+      if (cue.lines.length > 0) this.cues.push({ ...cue, start: Math.max(0, cue.start) });
+      this.flaws.take(this.pending);
     }
   }
-  if (cues.length === 0) throw new DataError(`${name} has no subtitles; expected SubRip or WebVTT`);
-  return cues;
+
+  /** As much of a cue's text as may be read. */
+  limited(text: string, line: number): string {
+    if (text.length > MAX_CUE_LENGTH)
+      this.pending.add(line, `a cue is above the limit of ${MAX_CUE_LENGTH} characters`, "cut");
+    return text.slice(0, MAX_CUE_LENGTH);
+  }
+
+  skip(line: number, problem: string, example?: string): void {
+    this.pending.clear();
+    this.flaws.add(line, problem, "skipped", example);
+  }
+
+  finish(): Cue[] {
+    let next = Number.POSITIVE_INFINITY;
+    const latestFirst = this.cues.toSorted((a, b) => b.start - a.start);
+    for (const [index, cue] of latestFirst.entries()) {
+      if (index > 0 && latestFirst[index - 1].start > cue.start) next = latestFirst[index - 1].start;
+      if (!Number.isNaN(cue.end)) continue;
+      const reading = Math.round(cue.lines.join(" ").length * READING.msPerCharacter);
+      cue.end = Math.min(next, cue.start + Math.min(Math.max(reading, READING.leastMs), READING.mostMs));
+    }
+    return this.cues;
+  }
+}
+
+/** The nearest of teletext's colours. Black would not show on its black box. */
+export function colourCode(red: number, green: number, blue: number): number | undefined {
+  return (red > 127 ? 1 : 0) + (green > 127 ? 2 : 0) + (blue > 127 ? 4 : 0) || undefined;
+}
+
+/** Lines as they are shown: single spaces, and no empty ones. */
+export function tidyLines(lines: readonly string[]): string[] {
+  return lines.map((line) => line.replace(/\s+/g, " ").trim().normalize()).filter((line) => line !== "");
 }
 
 function formatTime(milliseconds: number): string {
-  const hours = String(Math.floor(milliseconds / 3_600_000)).padStart(2, "0");
+  const hours = String(Math.floor(milliseconds / HOUR_MS)).padStart(2, "0");
   return hours + new Date(milliseconds).toISOString().slice(13, 23).replace(".", ",");
 }
 

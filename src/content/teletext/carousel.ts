@@ -1,3 +1,4 @@
+import { Flaws } from "../../core/flaws.js";
 import { ENGLISH, needsAnnouncing, TextCoder } from "./character-sets.js";
 import {
   ANY_SUBCODE,
@@ -99,7 +100,7 @@ export class PageCarousel {
     if (!(Number.isInteger(lines) && lines >= 1 && lines <= MAX_LINES))
       throw new RangeError(`lines must be from 1 to ${MAX_LINES}`);
     this.lines = lines;
-    this.title = new TextCoder(ENGLISH, "title", () => {}).encode(title.padEnd(TITLE_WIDTH), 1).slice(0, TITLE_WIDTH);
+    this.title = new TextCoder(ENGLISH, new Flaws()).encode(title.padEnd(TITLE_WIDTH), 1).slice(0, TITLE_WIDTH);
     this.setPages(pages);
   }
 

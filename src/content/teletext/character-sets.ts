@@ -1,5 +1,6 @@
 /** The G0 character sets of EN 300 706, clause 15. A set's code is its region times 8, plus the header's option. */
-import { UsageError, type Warn } from "../../core/errors.js";
+import { UsageError } from "../../core/errors.js";
+import type { Flaws } from "../../core/flaws.js";
 
 export interface CharacterSet {
   name: string;
@@ -143,42 +144,90 @@ const NEAREST: Record<string, string> = {
   ț: "ţ t",
   Ț: "Ţ T",
 };
+const [DOT, OPENING_BRACKET] = Buffer.from(".(");
 const INVISIBLE = /\p{Cf}|\ufe0f/u;
 
-/** Turns one file's text into the codes of a set, and warns once of each character that the set lacks. */
+/** A row as it is built. */
+export interface Row {
+  codes: number[];
+  /** Where one character became several codes: the places of all of them but one. */
+  spare: number[];
+}
+
+/** How a character is sent. */
+interface Form {
+  codes: number[];
+  /** What is said of it, if it is not sent as itself. */
+  change?: { problem: string; remedy: string; isLost: boolean };
+}
+
+/** Beyond so many different characters that a set lacks, they share one warning. */
+const MAX_NAMED_CHANGES = 12;
+
+/** Turns one file's text into the codes of a set, and counts each character that the set lacks. */
 export class TextCoder {
-  private readonly codes = new Map<string, number[]>();
+  private readonly forms = new Map<string, Form>();
+  private changes = 0;
 
   constructor(
     readonly set: CharacterSet,
-    private readonly name: string,
-    private readonly warn: Warn,
+    private readonly flaws: Flaws,
   ) {}
 
   encode(text: string, line: number): number[] {
-    const result: number[] = [];
-    for (const character of text) {
-      const codes = this.codes.get(character) ?? this.learn(character, line);
-      for (const code of codes) result.push(code);
-    }
-    return result;
+    const row: Row = { codes: [], spare: [] };
+    this.append(row, text, line);
+    return row.codes;
   }
 
-  private learn(character: string, line: number): number[] {
+  append(row: Row, text: string, line: number): void {
+    for (const character of text) {
+      const { codes, change } = this.forms.get(character) ?? this.learn(character);
+      // A near form is the best that teletext can do, and no fault of the file.
+      if (change?.isLost) this.flaws.add(line, change.problem, change.remedy);
+      else if (change) this.flaws.remark(line, change.problem, change.remedy);
+      // Of "(c)", the letter stays longest.
+      const kept = codes.length === 3 && codes[0] === OPENING_BRACKET ? 1 : 0;
+      for (let index = 0; index < codes.length; index++) {
+        if (index !== kept) row.spare.push(row.codes.length);
+        row.codes.push(codes[index]);
+      }
+    }
+  }
+
+  private learn(character: string): Form {
     const { characters, name } = this.set;
     const has = (text: string): boolean => [...text].every((each) => characters.includes(each));
-    let form = INVISIBLE.test(character) ? "" : /\s/.test(character) ? " " : character;
-    if (!has(form)) {
+    let text = INVISIBLE.test(character) ? "" : /\s/.test(character) ? " " : character;
+    let change: Form["change"];
+    if (!has(text)) {
       const listed =
         Object.entries(NEAREST)
           .find(([from]) => from.includes(character))?.[1]
           .split(" ") ?? [];
       const bare = character.normalize("NFKD").replace(/\p{M}/gu, "").replace("⁄", "/");
-      form = [...listed, bare].find(has) ?? "?";
-      this.warn(`${this.name}:${line}: the ${name} character set has no "${character}"; sending "${form}"`);
+      const near = [...listed, bare].find(has);
+      text = near ?? "?";
+      const isLost = near === undefined;
+      change =
+        ++this.changes <= MAX_NAMED_CHANGES
+          ? { problem: `the ${name} character set has no "${character}"`, remedy: `sending "${text}"`, isLost }
+          : {
+              problem: `the ${name} character set ${isLost ? "has nothing like" : "lacks"} more characters`,
+              remedy: isLost ? 'sending "?"' : "sending their nearest forms",
+              isLost,
+            };
     }
-    const codes = [...form].map((each) => 0x20 + characters.indexOf(each));
-    this.codes.set(character, codes);
-    return codes;
+    const form = { codes: [...text].map((each) => 0x20 + characters.indexOf(each)), change };
+    this.forms.set(character, form);
+    return form;
   }
+}
+
+/** Gives up spare codes, dots first, until the row fits that width or there are none left. */
+export function squeeze({ codes, spare }: Row, width: number): number[] {
+  if (codes.length <= width) return codes;
+  const dotsFirst = spare.toSorted((a, b) => Number(codes[b] === DOT) - Number(codes[a] === DOT) || b - a);
+  const dropped = new Set(dotsFirst.slice(0, codes.length - width));
+  return codes.filter((_, index) => !dropped.has(index));
 }

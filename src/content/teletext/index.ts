@@ -1,6 +1,7 @@
 /** The `tscaster/teletext` library. Every name here is a promise to users. */
 
-export { type Cue, parseCues } from "../subtitles/cues.js";
+export type { Cue } from "../subtitles/cues.js";
+export { parseCues, parseSubtitles, type SubtitleReadOptions } from "../subtitles/read.js";
 export { type CarouselOptions, PageCarousel } from "./carousel.js";
 export {
   EBUTeletext,

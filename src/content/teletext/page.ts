@@ -1,5 +1,6 @@
-import type { FlawOptions } from "../../core/flaws.js";
-import type { PageAddress } from "./packets.js";
+import type { FlawOptions, Flaws } from "../../core/flaws.js";
+import { type Row, squeeze } from "./character-sets.js";
+import { COLUMNS, NO_PAGE, type PageAddress } from "./packets.js";
 
 /** Spacing attributes: each takes up a cell. EN 300 706, 12.2. */
 export const ATTRIBUTE = {
@@ -24,8 +25,10 @@ export const ATTRIBUTE = {
 export const COLOURS = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];
 
 const DEFAULT_SUBPAGE_SECONDS = 8;
-/** Subcodes count subpages in two decimal digits, from 01 to 79. */
-export const MAX_SUBPAGES = 79;
+/** Subcodes count subpages in two decimal digits, from 01 to 79. EN 300 706, A.1. */
+const USUAL_SUBPAGES = 79;
+/** Beyond that they go on from 0100 to 0979, as vbit2's do, because the second digit has only three bits. */
+export const MAX_SUBPAGES = 799;
 
 /** One screen: a page, or one of its subpages. */
 export interface Page extends PageAddress {
@@ -49,6 +52,17 @@ export interface ReadOptions extends FlawOptions {
   name: string;
   /** An ISO 639 code. Without it, the character set is chosen from the text. */
   language?: string;
+  /** In place of `language`: it chooses only the code page of a file that is not UTF-8. */
+  languageHint?: string;
+}
+
+/** A page or subpage as it was found in a file. */
+export interface Subpage {
+  page: Page;
+  /** Where it starts. */
+  line: number;
+  /** Its place among the page's subpages, if the file gives one. */
+  position?: number;
 }
 
 export function blankPage(number: number): Page {
@@ -68,8 +82,52 @@ export function parsePageNumber(word: string): number | undefined {
   return /^[1-8][\da-f]{2}$/i.test(word) ? Number.parseInt(word, 16) : undefined;
 }
 
-export function numberSubpages(subpages: Page[]): void {
-  for (const [index, page] of subpages.entries()) page.subcode = Number.parseInt(String(index + 1), 16);
+export const NO_LINK: number = 0x800 | NO_PAGE;
+
+export function parseLink(word: string, line: number, flaws: Flaws): number {
+  const number = /^0*$/.test(word) ? NO_LINK : parsePageNumber(word);
+  if (number === undefined) flaws.add(line, "a link is not a page from 100 to 8FF", "it leads nowhere", word);
+  return number ?? NO_LINK;
+}
+
+/** A row that cannot wrap loses its spaces at the end, then what we added to it, and only then its last characters. */
+export function fitRow(row: Row, line: number, flaws: Flaws): number[] {
+  while (row.codes.length > COLUMNS && row.codes.at(-1) === 0x20) row.codes.pop();
+  const codes = squeeze(row, COLUMNS);
+  if (codes.length > COLUMNS) flaws.add(line, `a row has more than ${COLUMNS} characters`, "cut");
+  return codes.slice(0, COLUMNS);
+}
+
+/** Gives one page's subpages the subcodes from 0001 on. */
+export function numberSubpages(subpages: readonly Subpage[], flaws: Flaws): void {
+  for (const [index, { page }] of subpages.entries()) {
+    const [hundreds, rest] = [Math.floor((index + 1) / (USUAL_SUBPAGES + 1)), (index + 1) % (USUAL_SUBPAGES + 1)];
+    page.subcode = (hundreds << 8) | Number.parseInt(String(rest), 16);
+  }
+  if (subpages.length > USUAL_SUBPAGES) {
+    const remedy = "the rest are numbered from 0100, and some receivers cannot call them up";
+    flaws.add(subpages[USUAL_SUBPAGES].line, `a page has more than ${USUAL_SUBPAGES} subpages`, remedy);
+  }
+}
+
+/** Keeps the subcodes of one page's subpages if they tell them apart, or else takes their positions, or else counts. */
+export function settleSubcodes(subpages: readonly Subpage[], flaws: Flaws): void {
+  const areDistinct = (codes: unknown[]): boolean => new Set(codes).size === subpages.length;
+  if (areDistinct(subpages.map(({ page }) => page.subcode))) return;
+  const positions = subpages.map(({ position = 0 }) => position);
+  const isSubcode = (code: number): boolean => /^[1-7]?\d$/.test(code.toString(16)) && code > 0;
+  if (!areDistinct(positions) || !positions.every(isSubcode)) numberSubpages(subpages, flaws);
+  else for (const [index, { page }] of subpages.entries()) page.subcode = positions[index];
+}
+
+export function groupByPage<T extends Subpage>(subpages: readonly T[]): Map<number, T[]> {
+  const groups = new Map<number, T[]>();
+  for (const subpage of subpages) {
+    const group = groups.get(subpage.page.number) ?? [];
+    group.push(subpage);
+    groups.set(subpage.page.number, group);
+  }
+  return groups;
 }
 
 /** Breaks codes at spaces into rows of at most that width. */

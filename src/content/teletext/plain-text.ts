@@ -1,21 +1,26 @@
 /** Pages from plain text, with attributes as words in braces. */
-import { DataError } from "../../core/errors.js";
-import { bestCharacterSet, characterSetFor, TextCoder } from "./character-sets.js";
-import { COLUMNS, NO_PAGE, ROW } from "./packets.js";
+import { Flaws } from "../../core/flaws.js";
+import { bestCharacterSet, characterSetFor, type Row, squeeze, TextCoder } from "./character-sets.js";
+import { COLUMNS, ROW } from "./packets.js";
 import {
   ATTRIBUTE,
   blankPage,
   COLOURS,
+  fitRow,
   MAX_SUBPAGES,
+  NO_LINK,
   numberSubpages,
   type Page,
-  parsePageNumber,
+  parseLink,
   type ReadOptions,
+  type Subpage,
   wrapCodes,
 } from "./page.js";
 
 const LAST_ROW = 23;
 const TAB_WIDTH = 8;
+const DOT = 0x2e;
+const COLOUR_KEYS = 4;
 
 const TAGS = new Map<string, number>([
   ...COLOURS.map((colour, code): [string, number] => [colour, code]),
@@ -28,10 +33,11 @@ const TAGS = new Map<string, number>([
   ["no background", ATTRIBUTE.blackBackground],
 ]);
 const TAG = new RegExp(`\\{(${[...TAGS.keys()].join("|")})\\}`, "gi");
-const LINKS = /^\{links\b([^}]*)\}/im;
+const LINKS = /^\{links\b([^}\n]*)\}/im;
 
-function lineCodes(text: string, line: number, coder: TextCoder): number[] {
-  const codes: number[] = [];
+function lineCodes(text: string, line: number, coder: TextCoder): Row {
+  const row: Row = { codes: [], spare: [] };
+  const { codes } = row;
   let mosaics = false;
   for (const [index, part] of text.trimEnd().split(TAG).entries()) {
     const tag = index % 2 === 1 ? TAGS.get(part.toLowerCase()) : undefined;
@@ -42,11 +48,17 @@ function lineCodes(text: string, line: number, coder: TextCoder): number[] {
     }
     for (const [column, piece] of part.split("\t").entries()) {
       if (column > 0) codes.push(...Array(TAB_WIDTH - (codes.length % TAB_WIDTH)).fill(0x20));
-      const coded = mosaics && /^[ -\x7f]*$/.test(piece) ? Buffer.from(piece) : coder.encode(piece, line);
-      for (const code of coded) codes.push(code);
+      if (mosaics && /^[ -\x7f]*$/.test(piece)) for (const code of Buffer.from(piece)) codes.push(code);
+      else coder.append(row, piece, line);
     }
   }
-  return codes;
+  return row;
+}
+
+/** A line does not wrap just because we spelt out its ellipsis. Other spellings are worth a second row. */
+function withShortEllipses({ codes, spare }: Row): number[] {
+  const squeezed = squeeze({ codes, spare: spare.filter((index) => codes[index] === DOT) }, COLUMNS);
+  return squeezed.length <= COLUMNS ? squeezed : codes;
 }
 
 /** Each row starts white and of normal height, so a wrapped line repeats the attributes that it began with. */
@@ -65,52 +77,64 @@ function rowsOf(codes: number[]): number[][] {
   return wrapCodes(codes.slice(lead.length), COLUMNS - lead.length).map((row) => [...lead, ...row]);
 }
 
-/** Long lines wrap. A form feed, or a full screen, starts another subpage. */
-export function parsePlainPage(content: string, number: number, { name, language, warn }: ReadOptions): Page[] {
+function linksOf(list: string, line: number, flaws: Flaws): number[] {
+  const words = list.split(/[\s,]+/).filter((word) => word !== "");
+  if (words.length > COLOUR_KEYS) flaws.add(line, `more than ${COLOUR_KEYS} links`, "the rest are skipped");
+  const links = words.slice(0, COLOUR_KEYS).map((word) => parseLink(word, line, flaws));
+  return [...links, ...Array(COLOUR_KEYS + 1 - links.length).fill(NO_LINK), 0x100];
+}
+
+export function readPlainPage(content: string, number: number, language: string | undefined, flaws: Flaws): Subpage[] {
   const text = content.normalize().trimEnd();
   const set = language ? characterSetFor(language) : bestCharacterSet(text.replace(TAG, "").replace(LINKS, ""));
-  const coder = new TextCoder(set, name, warn);
-  const pages: Page[] = [];
+  const coder = new TextCoder(set, flaws);
+  const subpages: Subpage[] = [];
+  const startSubpage = (line: number): void => {
+    subpages.push({ page: { ...blankPage(number), characterSet: set.code }, line });
+  };
   let row = Number.POSITIVE_INFINITY;
   let navigation: { links: number[]; prompts: number[] } | undefined;
 
   for (const [index, whole] of text.split("\n").entries()) {
-    const fail = (problem: string): never => {
-      throw new DataError(`${name}:${index + 1}: ${problem}`);
-    };
+    const line = index + 1;
     const links = LINKS.exec(whole);
     if (links) {
-      const words = links[1].trim().split(/[\s,]+/);
-      const prompts = lineCodes(whole.slice(links[0].length), index + 1, coder);
-      if (words.length > 4 || prompts.length > COLUMNS) fail(`at most 4 links and ${COLUMNS} characters fit`);
-      const pageOf = (word: string): number =>
-        parsePageNumber(word) ?? fail(`the link "${word.slice(0, 20)}" is not a page from 100 to 8FF`);
-      navigation = {
-        links: [0, 1, 2, 3, 4].map((i) => (i < words.length ? pageOf(words[i]) : 0x800 | NO_PAGE)).concat(0x100),
-        prompts,
-      };
+      const prompts = fitRow(lineCodes(whole.slice(links[0].length), line, coder), line, flaws);
+      navigation = { links: linksOf(links[1], line, flaws), prompts };
       continue;
     }
-    for (const [part, line] of whole.split("\f").entries()) {
+    for (const [part, piece] of whole.split("\f").entries()) {
       if (part > 0) row = Number.POSITIVE_INFINITY;
-      if (line === "" && whole !== "") continue;
-      for (const codes of rowsOf(lineCodes(line, index + 1, coder))) {
+      if (piece === "" && whole !== "") continue;
+      for (const codes of rowsOf(withShortEllipses(lineCodes(piece, line, coder)))) {
         const height = codes.includes(ATTRIBUTE.doubleHeight) ? 2 : 1;
         if (row + height - 1 > LAST_ROW) {
-          if (pages.length === MAX_SUBPAGES) fail(`the text fills more than ${MAX_SUBPAGES} subpages`);
-          pages.push({ ...blankPage(number), characterSet: set.code });
+          if (subpages.length === MAX_SUBPAGES) {
+            flaws.add(line, `a row is beyond the limit of ${MAX_SUBPAGES} subpages`, "skipped");
+            continue;
+          }
+          startSubpage(line);
           row = 1;
         }
-        if (codes.length > 0) pages[pages.length - 1].rows[row] = Uint8Array.from(codes);
+        if (codes.length > 0) subpages[subpages.length - 1].page.rows[row] = Uint8Array.from(codes);
         row += height;
       }
     }
   }
-  if (pages.length === 0) pages.push({ ...blankPage(number), characterSet: set.code });
-  if (pages.length > 1) numberSubpages(pages);
-  for (const page of pages) {
+  if (subpages.length === 0) startSubpage(1);
+  flaws.tie(1, Number.POSITIVE_INFINITY);
+  if (subpages.length > 1) numberSubpages(subpages, flaws);
+  for (const { page } of subpages) {
     page.links = navigation?.links;
     page.rows[ROW.prompts] = navigation?.prompts;
   }
-  return pages;
+  return subpages;
+}
+
+/** Long lines wrap. A form feed, or a full screen, starts another subpage. */
+export function parsePlainPage(content: string, number: number, options: ReadOptions): Page[] {
+  const flaws = new Flaws();
+  const subpages = readPlainPage(content, number, options.language, flaws);
+  flaws.report(options.name, options);
+  return subpages.map(({ page }) => page);
 }

@@ -1,4 +1,4 @@
-import { DataError } from "../../core/errors.js";
+import { Flaws } from "../../core/flaws.js";
 import type { Sink, Source } from "../../core/stage.js";
 import type { Cue } from "../subtitles/cues.js";
 import { bestCharacterSet, characterSetFor, needsAnnouncing, TextCoder } from "./character-sets.js";
@@ -39,6 +39,7 @@ const MAX_ROWS = 4;
 const TEXT_WIDTH = COLUMNS - 5;
 const [TOP_ROW, BOTTOM_ROW] = [2, 22];
 const MAX_OVERLAP = 16;
+const MAX_CUE_ROWS = 64;
 const KEEP_ALIVE_FRAMES = 10;
 const PAGE_CONTROL = CONTROL.erase | CONTROL.subtitle | CONTROL.suppressHeader | CONTROL.update | CONTROL.interrupted;
 
@@ -65,14 +66,16 @@ function balance(codes: number[]): number[][] {
   return rows;
 }
 
-function boxedRows({ lines, line = 1, colour = 7 }: Cue, coder: TextCoder): Uint8Array[] {
-  const coded = lines.map((text, index) => coder.encode(text, line + index));
+function boxedRows({ lines, line = 1, lastLine, colour = 7 }: Cue, coder: TextCoder, flaws: Flaws): Uint8Array[] {
+  const coded = lines.map((text, index) => coder.encode(text, Math.min(line + index, lastLine ?? line + index)));
   const kept = coded.flatMap(balance);
   // The author's line breaks give way only if that saves a row, and never those between speakers.
   const isDialogue = lines.slice(1).some((text) => /^[-–—]/.test(text));
   const flowed =
     kept.length > lines.length && !isDialogue ? balance(coded.flatMap((codes) => [0x20, ...codes]).slice(1)) : kept;
-  return (flowed.length < kept.length ? flowed : kept).map((codes) => {
+  const rows = flowed.length < kept.length ? flowed : kept;
+  if (rows.length > MAX_CUE_ROWS) flaws.add(line, `a cue has more than ${MAX_CUE_ROWS} rows`, "cut");
+  return rows.slice(0, MAX_CUE_ROWS).map((codes) => {
     const { doubleHeight, startBox, endBox } = ATTRIBUTE;
     const row = new Uint8Array(COLUMNS).fill(0x20);
     const left = Math.max(0, ((COLUMNS - codes.length) >> 1) - 4);
@@ -82,11 +85,11 @@ function boxedRows({ lines, line = 1, colour = 7 }: Cue, coder: TextCoder): Uint
 }
 
 /** Cues that overlap are shown together, and more rows than fit share their time out. */
-function screensOf(cues: readonly Cue[], coder: TextCoder, name: string): Screen[] {
+function screensOf(cues: readonly Cue[], coder: TextCoder, flaws: Flaws): Screen[] {
   const timed = cues
     .map((cue) => {
       const from = Math.round(cue.start / FRAME_MS);
-      return { cue, from, to: Math.max(from + 1, Math.round(cue.end / FRAME_MS)), rows: boxedRows(cue, coder) };
+      return { cue, from, to: Math.max(from + 1, Math.round(cue.end / FRAME_MS)), rows: boxedRows(cue, coder, flaws) };
     })
     .sort((a, b) => a.from - b.from);
   const changes = [...new Set(timed.flatMap(({ from, to }) => [from, to]))].sort((a, b) => a - b);
@@ -94,14 +97,19 @@ function screensOf(cues: readonly Cue[], coder: TextCoder, name: string): Screen
   let next = 0;
   return changes.flatMap((frame, index) => {
     active = active.filter(({ to }) => to > frame);
-    while (timed[next]?.from === frame) active.push(timed[next++]);
-    if (active.length > MAX_OVERLAP)
-      throw new DataError(`${name}:${active.at(-1)?.cue.line}: more than ${MAX_OVERLAP} cues overlap`);
-    const rows = active.flatMap((each) => each.rows);
+    for (; timed[next]?.from === frame; next++) {
+      if (active.length < MAX_OVERLAP) active.push(timed[next]);
+      else flaws.add(timed[next].cue.line ?? 1, `more than ${MAX_OVERLAP} cues overlap`, "skipped");
+    }
     const frames = (changes[index + 1] ?? frame + 1) - frame;
+    let rows = active.flatMap((each) => each.rows);
+    if (rows.length > frames * MAX_ROWS) {
+      const longest = active.reduce((most, each) => (each.rows.length > most.rows.length ? each : most));
+      flaws.add(longest.cue.line ?? 1, "too much text for so short a time", "cut");
+      rows = rows.slice(0, frames * MAX_ROWS);
+    }
     const parts = Math.max(1, Math.ceil(rows.length / MAX_ROWS));
     const perPart = Math.ceil(rows.length / parts);
-    if (parts > frames) throw new DataError(`${name}:${active.at(-1)?.cue.line}: too much text for so short a time`);
     return Array.from({ length: parts }, (_, part) => ({
       frame: frame + Math.floor((part * frames) / parts),
       rows: rows.slice(part * perPart, (part + 1) * perPart),
@@ -123,9 +131,11 @@ export class SubtitleStream implements Source {
   private next = 0;
 
   constructor(cues: readonly Cue[], options: SubtitleOptions) {
-    const { name, language, warn, page = 0x888, firstPts = FRAME_TICKS, leadMs = 0, durationMs } = options;
+    const { name, language, page = 0x888, firstPts = FRAME_TICKS, leadMs = 0, durationMs } = options;
     const set = language ? characterSetFor(language) : bestCharacterSet(cues.flatMap(({ lines }) => lines).join(""));
-    this.screens = screensOf(cues, new TextCoder(set, name, warn), name);
+    const flaws = new Flaws();
+    this.screens = screensOf(cues, new TextCoder(set, flaws), flaws);
+    flaws.report(name, options);
     this.characterSet = set.code;
     this.page = page;
     this.frame = 0 - Math.round(leadMs / FRAME_MS);

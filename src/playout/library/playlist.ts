@@ -1,16 +1,22 @@
 /** Turns the entries of a multiplex file, which may name folders and lists, into single clips. */
 import { existsSync, readdirSync, statSync } from "node:fs";
-import { dirname, join, parse, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
-import { DataError, UsageError, type Warn } from "../../core/errors.js";
+import { join, parse, resolve } from "node:path";
+import { DataError, UsageError, UserError, type Warn } from "../../core/errors.js";
+import { Flaws, WHOLE_FILE } from "../../core/flaws.js";
+import { shortestLanguageCode } from "../../io/code-pages.js";
 import { reasonOf } from "../../io/system-error.js";
 import { readTextFile } from "../../io/text-file.js";
+import { defaultCacheFolder } from "./cache.js";
+import { type DiskName, FileFinder } from "./file-names.js";
+import { MEDIA, PathReader, titleIn } from "./playlist-lines.js";
 
 const MAX_LIST_SIZE = 4 << 20;
 const MAX_CLIPS = 10_000;
+/** Linux's, and three times that leaves room for percent signs. */
+const MAX_LINE_LENGTH = 3 * 4096;
 const LIST = /\.(m3u8?|txt)$/i;
-const MEDIA =
-  /\.(ts|m2ts|mts|mp4|m4v|mkv|mov|avi|webm|mpg|mpeg|vob|wmv|flv|mxf|ogv|m2v|mpv|264|h264|265|h265|hevc|es|mp2|mp3|m4a|aac|ac3|eac3|flac|ogg|opus|wav|wma)$/i;
+/** In order of preference. */
+const SUBTITLE_ENDINGS = ["srt", "vtt", "stl", "ass", "ssa"];
 
 export interface PlaylistEntry {
   file: string;
@@ -19,43 +25,72 @@ export interface PlaylistEntry {
   title?: string;
 }
 
-function fromFolder(folder: string): PlaylistEntry[] {
+export interface PlaylistOptions {
+  /** Makes anything that would be mended or skipped, and a listed file that is missing, a `DataError`. */
+  strict?: boolean;
+  /** An ISO 639 code. It chooses the code page of lists and file names that are not UTF-8. */
+  language?: string;
+  /** Where files whose names are not UTF-8 get links that are. */
+  cacheFolder?: string;
+}
+
+function finderFor({ cacheFolder = defaultCacheFolder(), language }: PlaylistOptions): FileFinder {
+  return new FileFinder(resolve(cacheFolder, "names"), language);
+}
+
+function fromFolder(folder: string, finder: FileFinder, flaws: Flaws): PlaylistEntry[] {
+  const bytes = Buffer.from(join(resolve(folder), "/"));
+  let names: DiskName[];
   try {
-    const names = readdirSync(folder).filter((name) => MEDIA.test(name) && !name.startsWith("."));
-    return names.sort(new Intl.Collator("en", { numeric: true }).compare).map((name) => ({ file: join(folder, name) }));
+    names = finder.namesIn(bytes).filter(({ text }) => MEDIA.test(text) && !text.startsWith("."));
   } catch (error) {
     throw new UsageError(`cannot read the folder ${folder}: ${reasonOf(error)}`);
   }
+  const { compare } = new Intl.Collator("en", { numeric: true });
+  return names
+    .sort((a, b) => compare(a.text, b.text))
+    .flatMap((name) => {
+      if (name.bytes.equals(Buffer.from(name.text))) return { file: join(folder, name.text) };
+      return skippingErrors(WHOLE_FILE, flaws, () => [{ file: finder.pathOf(bytes, name) }]) ?? [];
+    });
 }
 
-function pathOfUrl(url: string): string | undefined {
+function skippingErrors<T>(line: number, flaws: Flaws, job: () => T): T | undefined {
   try {
-    return fileURLToPath(url);
-  } catch {
+    return job();
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    flaws.add(line, error.message, "skipped");
     return undefined;
   }
 }
 
-/** A list saved on Windows has backslashes between its folders. */
-function pathIn(folder: string, written: string): string {
-  const path = resolve(folder, written);
-  return written.includes("\\") && !existsSync(path) ? resolve(folder, written.replaceAll("\\", "/")) : path;
-}
-
 /** A file to a line. Lines that start with # are comments, but `#EXTINF:SECONDS,TITLE` names the next clip. */
-export function parsePlaylist(text: string, name: string): PlaylistEntry[] {
+export function parsePlaylist(
+  text: string,
+  name: string,
+  flaws: Flaws = new Flaws(),
+  options: PlaylistOptions = {},
+): PlaylistEntry[] {
+  const reader = new PathReader(name, finderFor(options), flaws, options.strict);
+  const entries: PlaylistEntry[] = [];
   let title: string | undefined;
-  return text.split("\n").flatMap((raw, index) => {
-    const line = raw.trim();
-    if (/^#EXTINF:/i.test(line)) title = line.slice(line.indexOf(",") + 1 || line.length).trim() || undefined;
-    if (line === "" || line.startsWith("#")) return [];
-    const written = line.replace(/^"(.*)"$/, "$1");
-    const file = /^\w+:\/\//.test(written) ? pathOfUrl(written) : pathIn(dirname(name), written);
-    if (!file) throw new DataError(`${name}:${index + 1}: a playlist holds files, not addresses`);
-    const entry = { file, title };
+  let lineCount = 0;
+  let entryLine = 1;
+  for (const [index, raw] of text.split("\n").entries()) {
+    const content = raw.replace("\x1a", "").trim().slice(0, MAX_LINE_LENGTH);
+    if (/^#EXTINF:/i.test(content)) title = titleIn(content);
+    if (content === "" || content.startsWith("#")) continue;
+    if (++lineCount > MAX_CLIPS)
+      throw new DataError(`${name}:${index + 1}: the list is above the limit of ${MAX_CLIPS} clips`);
+    const file = skippingErrors(index + 1, flaws, () => reader.fileOf(content.replace(/^"(.*)"$/, "$1"), index + 1));
+    if (file) entries.push({ file, title });
+    flaws.tie(entryLine, index + 1);
+    entryLine = index + 2;
     title = undefined;
-    return entry;
-  });
+  }
+  if (entries.length === 0 && lineCount > 0) throw flaws.nothingUsable(name, "lists no clips");
+  return entries;
 }
 
 /** Whether it is a list or a folder, or is missing and may well come back as one. */
@@ -68,12 +103,20 @@ export function isListOfClips(path: string): boolean {
   return LIST.test(path) || (existsSync(path) && statSync(path).isDirectory());
 }
 
-export function expandEntries(entries: readonly PlaylistEntry[], warn: Warn): PlaylistEntry[] {
+export function expandEntries(
+  entries: readonly PlaylistEntry[],
+  warn: Warn,
+  options: PlaylistOptions = {},
+): PlaylistEntry[] {
   const clips = entries.flatMap((entry) => {
-    if (!isListOfClips(entry.file)) return entry;
-    return LIST.test(entry.file)
-      ? parsePlaylist(readTextFile(entry.file, MAX_LIST_SIZE, { warn }), entry.file)
-      : fromFolder(entry.file);
+    const { file } = entry;
+    if (!isListOfClips(file)) return entry;
+    const flaws = new Flaws();
+    const listed = LIST.test(file)
+      ? parsePlaylist(readTextFile(file, MAX_LIST_SIZE, { language: options.language, flaws }), file, flaws, options)
+      : fromFolder(file, finderFor(options), flaws);
+    flaws.report(file, { warn, strict: options.strict });
+    return listed;
   });
   if (clips.length > MAX_CLIPS)
     throw new DataError(`a playlist of ${clips.length} clips is above the limit of ${MAX_CLIPS}`);
@@ -84,9 +127,45 @@ export function titleOf({ file, title }: PlaylistEntry): string {
   return title ?? parse(file).name.replaceAll("_", " ");
 }
 
-export function subtitlesOf({ file, subtitles }: PlaylistEntry): string | undefined {
-  const { dir, name } = parse(file);
-  return (
-    subtitles ?? ["srt", "vtt", "SRT", "VTT"].map((extension) => join(dir, `${name}.${extension}`)).find(existsSync)
-  );
+/** What a file's name says, if it is that of subtitles for the clip. */
+function sidecarNamed(name: string, clip: string): { tag: string | undefined; format: number } | undefined {
+  const stem = parse(clip).name;
+  if (!name.startsWith(`${stem}.`)) return undefined;
+  const [, tag, ending = ""] = /^\.(?:([a-z]{2,3}(?:[-_]\w{2,4})?)\.)?(\w+)$/i.exec(name.slice(stem.length)) ?? [];
+  const format = SUBTITLE_ENDINGS.indexOf(ending.toLowerCase());
+  return format < 0 ? undefined : { tag, format };
+}
+
+/** The entry's own subtitles; or else a file of that name beside the clip, if it would be taken for them in any language. */
+export function subtitlesCalled(name: string, { file, subtitles }: PlaylistEntry): string | undefined {
+  return subtitles ?? (sidecarNamed(name, file) && join(parse(file).dir, name));
+}
+
+/**
+ * The entry's own, or else a file beside the clip: `film.en.srt` if the language is English, then `film.srt`. It reads
+ * the clip's folder.
+ * @param language an ISO 639 code. Without it, a file in any language comes last.
+ */
+export function subtitlesOf({ file, subtitles }: PlaylistEntry, language?: string): string | undefined {
+  if (subtitles) return subtitles;
+  const { dir } = parse(file);
+  const wanted = language && shortestLanguageCode(language);
+  const candidates = namesBeside(dir).flatMap((name) => {
+    const sidecar = sidecarNamed(name, file);
+    if (!sidecar) return [];
+    const { tag, format } = sidecar;
+    if (tag && wanted && shortestLanguageCode(tag) !== wanted) return [];
+    const isPreferred = wanted ? tag !== undefined : tag === undefined;
+    return { path: join(dir, name), rank: format + (isPreferred ? 0 : SUBTITLE_ENDINGS.length) };
+  });
+  return candidates.sort((a, b) => a.rank - b.rank).find(({ path }) => existsSync(path))?.path;
+}
+
+function namesBeside(folder: string): string[] {
+  try {
+    return readdirSync(folder || ".").sort();
+  } catch {
+    // Then the clip is gone too, and that is said when it is to be played.
+    return [];
+  }
 }

@@ -96,6 +96,7 @@ export function loadGuide({ path, options, services, now }: GuideOrder, warn: Wa
   const named = services.flatMap(({ channel }) => channel ?? []);
   const file = new GuideFile(path, {
     timeZone: options.timeZone,
+    language: options.language,
     channels: named.length === services.length ? named : undefined,
     pack: (event) => engine.writer.pack(event),
     warn,

@@ -1,7 +1,7 @@
-import { type Cue, MAX_SUBTITLE_FILE, parseCues } from "../../content/subtitles/cues.js";
+import type { Cue } from "../../content/subtitles/cues.js";
+import { readCues } from "../../content/subtitles/read.js";
 import { type PageSet, readPages } from "../../content/teletext/read-pages.js";
 import type { Warn } from "../../core/errors.js";
-import { readTextFile } from "../../io/text-file.js";
 import { type PlaylistEntry, subtitlesOf } from "../library/playlist.js";
 
 export function loadPages(
@@ -20,5 +20,5 @@ export interface Subtitles {
 export function loadSubtitles(entry: PlaylistEntry, warn: Warn): Subtitles | undefined {
   const name = subtitlesOf(entry);
   if (name === undefined) return undefined;
-  return { name, cues: parseCues(readTextFile(name, MAX_SUBTITLE_FILE, { warn }), name, warn) };
+  return { name, cues: readCues(name, { warn }) };
 }

@@ -58,7 +58,7 @@ const entry = group(
   {
     file: required(path, "a media file, a folder of them, or a list of them in an .m3u, .m3u8 or .txt file"),
     audio: optional(path, "the sound, if it is in a file of its own"),
-    subtitles: optional(path, "SubRip or WebVTT; by default the .srt or .vtt file of the same name"),
+    subtitles: optional(path, "SubRip, WebVTT, ASS or EBU STL; by default film.en.srt or film.srt beside film.mp4"),
     title: optional(words, "for now/next; by default the file's name"),
   },
   () => "file",

@@ -3,6 +3,7 @@ import { Composer, type Document, isAlias, isMap, isScalar, isSeq, Lexer, LineCo
 import { DataError } from "../../core/errors.js";
 import { type Path, TableError } from "../syntax/error.js";
 import { isRecord, type Values } from "../syntax/field.js";
+import { findOddSpace } from "./odd-spaces.js";
 
 const MAX_NESTING = 64;
 /** With aliases expanded. A full table file with none holds fewer. */
@@ -17,7 +18,7 @@ export class SourceDocument {
 
   /** @param name what errors call it */
   constructor(
-    text: string,
+    private readonly text: string,
     private readonly name: string,
   ) {
     // The library's own check for repeated keys takes quadratic time.
@@ -100,6 +101,10 @@ export class SourceDocument {
   }
 
   private errorAt(offset: number | undefined, problem: string): DataError {
-    return new DataError(`${this.name}:${this.lines.linePos(offset ?? 0).line}: ${problem}`);
+    const { line } = this.lines.linePos(offset ?? 0);
+    const odd = findOddSpace(this.text, line);
+    if (!odd) return new DataError(`${this.name}:${line}: ${problem}`);
+    const effect = odd.line === line ? problem : `line ${line}: ${problem}`;
+    return new DataError(`${this.name}:${odd.line}: ${odd.name} is no space to YAML; type plain spaces (${effect})`);
   }
 }

@@ -14,7 +14,11 @@ export const pageNumber: Value<number> = value("a page, from 100 to 8FE", (word)
 
 export const language: Value<string | undefined> = value(
   "an ISO 639 code, such as de or fra (default: chosen from the text)",
-  (word) => characterSetFor(word).languages[0],
+  (word) => {
+    // It throws if teletext has no set for the language. The word itself is kept, because it also names a code page.
+    characterSetFor(word);
+    return word;
+  },
 )
   .called("CODE")
   .optional();

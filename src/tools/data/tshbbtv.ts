@@ -26,6 +26,7 @@ import { now } from "../../io/timer.js";
 import { BUSY_FOLDER_SECONDS, FileWatch } from "../../io/watch.js";
 import { RemuxSession } from "../../multiplexer/session.js";
 import { encodeTable } from "../../psi/index.js";
+import { strict } from "../arguments/flaws.js";
 
 const POLL_MS = 500;
 const SURVEY_SECONDS = { live: 2, file: 30 };
@@ -61,6 +62,7 @@ find the events in the carousel's object "events".`,
     watch: flag("rebuild the carousel when the folder changes"),
     events: text.about("fire the stream events that this file lists").called("FILE").optional(),
     fifo: text.about("fire an event for each line written to this FIFO").optional(),
+    strict,
     service: integer(1, 0xffff).about("service_id (default: the first with video)").called("N").optional(),
     rate: bitRate.about("first re-multiplex the stream at this constant rate").called("N").optional(),
     carouselRate: bitRate.about("the carousel's rate (default: the null packets, up to 1M)").called("N").optional(),
@@ -78,7 +80,10 @@ tshbbtv film.ts --dir app --events quiz.txt --rate 6M > hbbtv.ts`,
     if (options.watch && dir === undefined) throw new UsageError("--watch needs --dir");
     if (options.fifo && !options.events)
       throw new UsageError('--fifo needs --events, with a line "live NAME" for each event');
-    const events = options.events === undefined ? undefined : readEventList(options.events, warn);
+    const events =
+      options.events === undefined
+        ? undefined
+        : readEventList(options.events, warn, { strict: options.strict, language: options.language });
     const fifo = options.fifo && events ? new EventFifo(options.fifo, events.names, warn) : undefined;
     const { entry, name, language, orgId: organisationId, appId: applicationId } = options;
     const application = {

@@ -18,6 +18,7 @@ import { bitRate, choice, flag, integer, text } from "../../io/command-line/valu
 import { warn } from "../../io/messages.js";
 import { print, replaceFile, standardOutput } from "../../io/output.js";
 import { TEXT_ENCODINGS } from "../../psi/text/text.js";
+import { strict } from "../arguments/flaws.js";
 import * as kinds from "../arguments/guide.js";
 
 export default defineTool({
@@ -61,6 +62,7 @@ TDT and TOT on PID 20. A database needs no --service: its services have their id
       .about("with --follow: clock, or reader if a modulator's clock drives the chain")
       .called("BY")
       .default("clock"),
+    strict,
     skipTime: flag("with --follow, leave out TDT and TOT"),
   },
   example: `xmltv2eit guide.xml --service one.example=1 --state eit.state -o eit.ts
@@ -81,10 +83,12 @@ xmltv2eit guide.xml --service one.example=1 --timezone Europe/Rome --follow --ra
     rate,
     pace,
     skipTime,
+    strict,
     ...settings
   }) {
     const zone = new TimeZone(timeZone);
-    if (list) return print(listChannels(loadGuide(guide, { timeZone, warn }), zone));
+    if (list)
+      return print(listChannels(loadGuide(guide, { timeZone, warn, strict, language: settings.language }), zone));
     const start = now === undefined ? undefined : parseLocalTime(now, zone);
     if (Number.isNaN(start)) throw new UsageError(`--now: "${now}" is not a time, such as 2027-03-01T20:30`);
     if (follow && (output || state)) throw new UsageError("--output and --state are for one cycle, not for --follow");
@@ -101,7 +105,7 @@ xmltv2eit guide.xml --service one.example=1 --timezone Europe/Rome --follow --ra
       versions,
       warn,
     });
-    const feed = new FollowedGuide(guide, [...service, ...moreServices], engine, warn);
+    const feed = new FollowedGuide(guide, [...service, ...moreServices], engine, warn, strict);
     const time = start ?? Date.now() / 1000;
     if (follow && !rate)
       throw new UsageError(`--follow needs --rate; this guide needs ${neededRate(engine, time)} or more`);

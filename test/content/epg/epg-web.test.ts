@@ -178,3 +178,23 @@ test("the database has a schema version, and a later one or another file is left
   expect(run("epg-web --port 0 --db guide.xml").stderr).toBe("epg-web: guide.xml: file is not a database\n");
   expect(`${readScratch("guide.xml")}`).toBe("<tv></tv>");
 });
+
+test("only the import may be larger than 1 MiB, and it says what it mended", async () => {
+  const { call } = await editorWithService();
+  const name = "x".repeat(1 << 20);
+  for (const [method, path] of [
+    ["PUT", "services/import"],
+    ["PUT", "import"],
+    ["POST", "events/import"],
+  ])
+    expect((await call(method, path, { name })).status).toBe(413);
+  const guide = `<tv><!-- ${name} -->\n${programme("a", 0, 60, "R&B")}</tv>`;
+  expect(await call("POST", "import?strict", guide)).toMatchObject({
+    status: 400,
+    json: { error: "the file:2: a bare &" },
+  });
+  expect((await call("POST", "import", guide)).json).toMatchObject({
+    added: 1,
+    mended: ["line 2: a bare &; read as text"],
+  });
+});

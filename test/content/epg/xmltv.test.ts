@@ -2,29 +2,12 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
-import { Mends } from "../../../src/content/epg/mend.js";
-import { finish } from "../../../src/content/epg/steps.js";
-import { TimeZone } from "../../../src/content/epg/time-zone.js";
-import { readXmltv, tidy } from "../../../src/content/epg/xmltv/read.js";
+import { tidy } from "../../../src/content/epg/xmltv/programme.js";
 import { writeXmltv } from "../../../src/content/epg/xmltv/write.js";
 import { UserError } from "../../../src/core/errors.js";
 import { programme, seconds } from "../../support/guide.js";
+import { read, tv, zone } from "../../support/xmltv.js";
 
-const zone = new TimeZone("Europe/Rome");
-
-function read(content, pieceSize = 1 << 16) {
-  const [bytes, mends] = [Buffer.from(content), new Mends()];
-  let at = 0;
-  const source = {
-    read() {
-      at += pieceSize;
-      return at - pieceSize < bytes.length ? bytes.subarray(at - pieceSize, at) : undefined;
-    },
-  };
-  const guide = finish(readXmltv(source, "g.xml", { zone, mends }));
-  return { guide, events: guide.get("a")?.events, mended: mends.lines() };
-}
-const tv = (...programmes) => `<tv>\n${programmes.join("")}</tv>`;
 const timed = (start, stop, title = "T") =>
   `<programme channel="a" start="${start}"${stop ? ` stop="${stop}"` : ""}><title>${title}</title></programme>\n`;
 
@@ -54,7 +37,7 @@ test("a DOCTYPE is neither fetched nor expanded", () => {
   const doctype = '<!DOCTYPE tv SYSTEM "missing.dtd" [<!ENTITY a "text"><!ENTITY b SYSTEM "other.xml">]>';
   const { events, mended } = read(doctype + tv(programme("a", 0, 60, "&a; &b; &amp; &#233;<![CDATA[<i>]]>")));
   expect(events[0].texts[0].title).toBe("&a; &b; & é<i>");
-  expect(mended).toEqual(["unknown entities left as written: 2 (first: line 2)"]);
+  expect(mended).toEqual(['line 2: an unknown entity: "&a;"; left as written (the first of 2)']);
 });
 
 test("times are read with or without an offset, through both changes of summer time", () => {
@@ -103,7 +86,7 @@ test("missing stops, overlaps, duplicates and gaps are mended and reported", () 
     "15-16 last",
   ]);
   expect(mended.join("\n")).toMatch(
-    /no readable start.*: 1 \(first: line 7\)\n.*no title.*\n.*the next start.*\noverlaps.*\nduplicates.*\ngaps.*\n.*an hour after/,
+    /^line 2: .*no stop.*of 2\)\nline 4: .*overlaps.*\nline 5: .*duplicate.*\nline 6: a gap.*\nline 7: .*no readable start.*\nline 8: .*no title.*$/,
   );
 });
 
@@ -127,8 +110,8 @@ test.each([
   ["", "is empty"],
   ["<html></html>", "not an XMLTV guide"],
   [`<tv>\n${programme("a", 0, 60, "T")}`, "cut short"],
-  ["<tv><a></b></tv>", "g.xml:1: not well-formed"],
-  [`<tv>${"<a>".repeat(99)}`, "limit of 32"],
+  ["<tv><a></b></tv>", "g.xml:1: something is in no programme or channel; the file has no usable programme"],
+  [tv(programme("a", 0, 60, "<a>".repeat(99))), "limit of 32"],
   ['<?xml version="1.0" encoding="klingon"?><tv/>', "unknown text encoding"],
   [gzipSync(tv()).subarray(0, 15), "cannot unpack"],
 ])("a broken file is refused with its cause (%#)", (content, cause) => {

@@ -92,11 +92,11 @@ describe("page files", () => {
     ["PN,90000", "f:1:"],
     ["PN,10000\nOL,31,x", "f:2:"],
     ["PN,10000\n\nhello", "f:3:"],
-    [`PN,10000\nOL,1,${"x".repeat(41)}\nOL,2,x`, "f:2: row 1 has 41"],
+    [`PN,10000\nOL,1,${"x".repeat(41)}\nOL,2,x`, "f:2: a row has more than 40"],
     ["PN,10000\nFL,99", "f:2:"],
     ["OL,1,x", "no PN line"],
-  ])("a malformed TTI file names its line: %j", (text, message) => {
-    expect(() => tti(text)).toThrow(message);
+  ])("to a strict reader, a malformed TTI file is an error that names its line: %j", (text, message) => {
+    expect(() => tti(text, { strict: true })).toThrow(message);
   });
 
   test("text wraps, spills into subpages, and warns once of each missing character", () => {
@@ -107,10 +107,10 @@ describe("page files", () => {
       language: "en",
       warn: (message) => warnings.push(message),
     });
-    expect(warnings.filter((message) => /[ï€]/.test(message))).toEqual([
-      '100.txt:1: the English character set has no "ï"; sending "i"',
-      '100.txt:3: the English character set has no "€"; sending "EUR"',
+    expect(warnings).toEqual([
+      expect.stringMatching(/^100.txt:1: the English character set has no "ï"; sending "i" \(the first of 2\)/),
     ]);
+    expect(warnings[0]).toContain('on line 3, the English character set has no "€"; sending "EUR" (the first of 2)');
     const received = receive(new PageCarousel(pages));
     expect(textLines(received[0]).slice(0, 4)).toEqual(["Title (x)", "word ".repeat(8).trim(), "word", "5 EUR i EUR"]);
     expect(layOut(received[0])[4][1]).toMatchObject({ character: "w", foreground: 1 });
@@ -252,7 +252,6 @@ describe("subtitles", () => {
         ({ lines }) => lines,
       ),
     ).toEqual([["1984"], ["7"]]);
-    expect(() => parseCues("1\n00:00:01,000 --> soon\nx", "f", quiet.warn)).toThrow("f:2: expected two times");
   });
 
   test("they are wrapped evenly, centred and boxed; overlapping cues share the screen", () => {

@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
+import type { Flaws } from "../../../core/flaws.js";
 import type { Guide, GuideEvent } from "../guide.js";
-import { type Mends, mendEvents } from "../mend.js";
+import { mendEvents } from "../mend.js";
 import type { Steps } from "../steps.js";
 import { Connection } from "./connection.js";
 import { type EventRow, eventOf, SELECT_SERVICES, SERVICE_ORDER, type StoredService } from "./rows.js";
@@ -14,7 +15,7 @@ export class DatabaseReader {
   constructor(private readonly path: string) {}
 
   /** Of events that start together, the one saved last wins. */
-  *read(mends: Mends, channels?: ReadonlySet<string>): Steps<Guide> {
+  *read(mends: Flaws, channels?: ReadonlySet<string>): Steps<Guide> {
     const connection = this.connect();
     const guide: Guide = new Map();
     const known: typeof this.known = new Map();

@@ -1,9 +1,10 @@
 import { once, type Warn } from "../../../core/errors.js";
+import { Flaws } from "../../../core/flaws.js";
 import { VersionKeeper } from "../../../core/versions.js";
 import type { TextEncoding } from "../../../psi/text/text.js";
 import { countryOfZone, NO_COUNTRY } from "../codes.js";
 import type { GuideEvent } from "../guide.js";
-import { Mends, mendEvents } from "../mend.js";
+import { mendEvents } from "../mend.js";
 import { TimeZone } from "../time-zone.js";
 import { EventList } from "./event-list.js";
 import { EventWriter } from "./event-writer.js";
@@ -82,7 +83,7 @@ export class EitEngine {
         : event,
     );
     let tables = this.entries.get(key)?.tables;
-    const list = new EventList(mendEvents(whole, key, new Mends()), this.writer, tables?.events);
+    const list = new EventList(mendEvents(whole, key, new Flaws()), this.writer, tables?.events);
     const name = `service ${address.serviceId}`;
     if (!tables) {
       tables = new ServiceTables(

@@ -1,12 +1,12 @@
 /** The JSON API, which the editor's page uses too. docs/guide-editor.md lists the routes. */
-import { type Context, Hono } from "hono";
+import { type Context, Hono, type MiddlewareHandler } from "hono";
 import { bodyLimit } from "hono/body-limit";
 import { UsageError } from "../../../core/errors.js";
+import { Flaws } from "../../../core/flaws.js";
 import { FIRST_TIME, LAST_TIME } from "../../../psi/time.js";
 import type { StoredEvent } from "../database/rows.js";
 import type { GuideStore } from "../database/store.js";
 import { formatLocalTime } from "../iso-time.js";
-import { Mends } from "../mend.js";
 import { REPEAT_PATTERNS, repeatsOf } from "../repeat.js";
 import { finish } from "../steps.js";
 import type { TimeZone } from "../time-zone.js";
@@ -43,6 +43,12 @@ async function bodyOf(context: Context, known: readonly string[]): Promise<Field
   return fieldsOf(body, "the body", known);
 }
 
+function limitedTo(maxSize: number): MiddlewareHandler {
+  const error = `the body is larger than the limit of ${maxSize} bytes`;
+  // The rest of the body is never read, so the connection is of no more use.
+  return bodyLimit({ maxSize, onError: (context) => context.json({ error }, 413, { Connection: "close" }) });
+}
+
 export function createApi(store: GuideStore, zone: TimeZone): Hono {
   const api = new Hono();
   const json = (event: StoredEvent): EventJson => ({
@@ -60,12 +66,16 @@ export function createApi(store: GuideStore, zone: TimeZone): Hono {
     return services.map(({ channel: id, name }) => [id, { name, events: store.events(id, ...span) }]);
   }
 
-  api.use((context, next) => {
-    const maxSize = context.req.path.endsWith("/import") ? MAX_IMPORT_SIZE : MAX_JSON_SIZE;
-    const onError = (): Response =>
-      context.json({ error: `the body is larger than the limit of ${maxSize} bytes` }, 413);
-    return bodyLimit({ maxSize, onError })(context, next);
+  // It comes first and answers by itself, so the smaller limit holds on every route but this one.
+  api.post("/import", limitedTo(MAX_IMPORT_SIZE), async (context) => {
+    const mends = new Flaws();
+    const source = memorySource(new Uint8Array(await context.req.arrayBuffer()));
+    const strict = ["", "1", "true"].includes(context.req.query("strict") ?? "no");
+    const language = context.req.query("language");
+    const guide = finish(readXmltv(source, "the file", { zone, mends, strict, language }));
+    return context.json({ ...store.import(guide), mended: mends.lines() });
   });
+  api.use(limitedTo(MAX_JSON_SIZE));
 
   api.get("/station", (context) =>
     context.json({ timeZone: zone.name, now: formatLocalTime(Math.floor(Date.now() / 1000), zone) }),
@@ -140,12 +150,6 @@ export function createApi(store: GuideStore, zone: TimeZone): Hono {
   );
   api.post("/changes/:id/undo", (context) => context.json({ undone: store.undo(idOf(context)).summary }));
 
-  api.post("/import", async (context) => {
-    const mends = new Mends();
-    const source = memorySource(new Uint8Array(await context.req.arrayBuffer()));
-    const guide = finish(readXmltv(source, "the file", { zone, mends }));
-    return context.json({ ...store.import(guide), mended: mends.lines() });
-  });
   api.get("/export", (context) =>
     context.body(writeXmltv(new Map(chosenEvents(context)), zone), 200, {
       "Content-Type": "application/xml; charset=utf-8",

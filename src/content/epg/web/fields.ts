@@ -5,7 +5,7 @@ import type { ChannelEvent, ServiceFields } from "../database/rows.js";
 import { type AgeRating, type EventText, MAX_DURATION } from "../guide.js";
 import { parseLocalTime } from "../iso-time.js";
 import type { TimeZone } from "../time-zone.js";
-import { MAX_ITEMS, tidy } from "../xmltv/read.js";
+import { MAX_ITEMS, tidy } from "../xmltv/programme.js";
 
 const MAX_LINE = 1000;
 const MAX_DESCRIPTION = 20_000;

@@ -1,20 +1,21 @@
 /** The bytes of an XML file, gzipped or not and in any encoding, as pieces of text. */
-import { isAscii, isUtf8 } from "node:buffer";
+import { isAscii, isUtf8, transcode } from "node:buffer";
 import { ByteQueue } from "../../../core/bytes.js";
 import { DataError } from "../../../core/errors.js";
+import type { Flaws } from "../../../core/flaws.js";
 import type { Source } from "../../../core/stage.js";
+import { codePageFor, decodeAs, decodeWithStrays, isMostlyUtf8 } from "../../../io/code-pages.js";
 import { reasonOf } from "../../../io/system-error.js";
-import { decodeText, markedEncoding } from "../../../io/text-file.js";
-import type { Mends } from "../mend.js";
+import { countLineEnds, markedEncoding, readStrayByte, withPlainLineEnds } from "../../../io/text-file.js";
 
 const MAX_GUIDE_SIZE = 1 << 29;
 /** A file in UTF-16 is decoded whole, and a string has its limits. */
 const MAX_WIDE_SIZE = 1 << 28;
-const MAX_TAG_DISTANCE = 1 << 24;
+export const MAX_TAG_DISTANCE: number = 1 << 24;
 /** Small enough for its text to stay out of the heap of large objects. */
 export const PIECE_SIZE: number = 3 << 14;
 const HEAD_SIZE = 256;
-const END_OF_TAG = 0x3e;
+const START_OF_TAG = 0x3c;
 
 export function memorySource(bytes: Uint8Array): Source {
   let at = 0;
@@ -40,23 +41,65 @@ function gunzip(bytes: Uint8Array, name: string): Uint8Array {
   }
 }
 
-function decodeAs(encoding: string, bytes: Uint8Array, name: string): string {
+function decodeDeclared(encoding: string, bytes: Buffer, name: string): string {
   try {
-    return decodeText(bytes, name, { encoding });
+    return decodeAs(encoding, bytes);
   } catch (error) {
-    throw error instanceof DataError ? error : new DataError(`${name}: ${reasonOf(error)}`);
+    throw new DataError(`${name}: ${reasonOf(error)}`);
   }
 }
 
-/** Guides are joined from several sources, so one element's stray byte must not spoil the text of the others. */
-function decodeMixed(bytes: Buffer, name: string): string {
-  return decodeAs("latin1", bytes, name).replace(/[\x80-\xff][^<>]*/g, (run) => {
-    const raw = Buffer.from(run, "latin1");
-    return isUtf8(raw) ? raw.toString() : decodeAs("windows-1252", raw, name);
-  });
+/**
+ * Decodes pieces that should be UTF-8. Guides are joined from several sources, so where a piece is not, each element is
+ * judged alone, and is read in the code page of its own language.
+ */
+class Utf8Pieces {
+  private readonly codePages = new Map<string | undefined, string>();
+  private line = 1;
+
+  constructor(
+    private readonly flaws: Flaws,
+    private readonly language: string | undefined,
+  ) {}
+
+  /** @param piece starts with a tag, so that no text is parted from its language */
+  decode(piece: Buffer): string {
+    if (isAscii(piece)) return this.counted(piece.toString("latin1"));
+    // Beyond ASCII, going by way of UTF-16 is four times as fast.
+    if (isUtf8(piece)) return this.counted(transcode(piece, "utf8", "utf16le").toString("utf16le"));
+    const elements = piece.toString("latin1").split("<");
+    return elements.map((raw) => this.counted(/[\x80-\xff]/.test(raw) ? this.decodeElement(raw) : raw)).join("<");
+  }
+
+  private counted(decoded: string): string {
+    const text = withPlainLineEnds(decoded);
+    this.line += countLineEnds(text);
+    return text;
+  }
+
+  /** @param raw a tag and the text behind it, a byte to a character */
+  private decodeElement(raw: string): string {
+    const bytes = Buffer.from(raw, "latin1");
+    if (isUtf8(bytes)) return bytes.toString();
+    const language = /^[^>]{0,200}?\slang=["']([a-z]{2,3})/i.exec(raw)?.[1] ?? this.language;
+    const codePage = this.codePages.get(language) ?? codePageFor(language);
+    this.codePages.set(language, codePage);
+    if (isMostlyUtf8(bytes))
+      return decodeWithStrays(bytes, (byte, line) => readStrayByte(byte, this.line + line - 1, codePage, this.flaws));
+    const line = this.line + countLineEnds(raw.slice(0, raw.search(/[\x80-\xff]/)));
+    this.flaws.add(line, "text is not UTF-8", `read as ${codePage}; if that is wrong, declare the encoding`);
+    return decodeAs(codePage, bytes);
+  }
 }
 
-export function* xmlText(source: Source, name: string, mends: Mends, mayBeGzip = true): Generator<string> {
+/** With `\n` for line ends. @param language chooses the code page of text that is not UTF-8 and names no language */
+export function* xmlText(
+  source: Source,
+  name: string,
+  flaws: Flaws,
+  language: string | undefined,
+  mayBeGzip = true,
+): Generator<string> {
   const queue = new ByteQueue();
   let size = 0;
   const readMore = (limit: number): boolean => {
@@ -70,14 +113,14 @@ export function* xmlText(source: Source, name: string, mends: Mends, mayBeGzip =
   const head = queue.bytes.toString("latin1", 0, HEAD_SIZE);
   if (mayBeGzip && head.startsWith("\x1f\x8b")) {
     while (readMore(MAX_GUIDE_SIZE));
-    return yield* xmlText(memorySource(gunzip(queue.bytes, name)), name, mends, false);
+    return yield* xmlText(memorySource(gunzip(queue.bytes, name)), name, flaws, language, false);
   }
   if (head.startsWith("\xfd7zXZ") || head.startsWith("PK\x03\x04") || head.startsWith("BZh"))
     throw new DataError(`${name} is compressed, and not with gzip: unpack it first`);
   const marked = markedEncoding(queue.bytes);
   if (marked && marked !== "utf-8") {
     while (readMore(MAX_WIDE_SIZE));
-    const text = decodeText(queue.bytes, name);
+    const text = withPlainLineEnds(decodeAs(marked, queue.bytes));
     for (let at = 0; at < text.length; at += PIECE_SIZE) yield text.slice(at, at + PIECE_SIZE);
     return;
   }
@@ -86,26 +129,19 @@ export function* xmlText(source: Source, name: string, mends: Mends, mayBeGzip =
   const stated = /^(utf|us-ascii|$)/.test(declared ?? "")
     ? undefined
     : declared?.replace(/^iso-8859-1$/, "windows-1252");
-  const utf8 = new TextDecoder();
+  const utf8 = new Utf8Pieces(flaws, language);
   for (let more = true; more; ) {
+    const searched = queue.length;
     more = readMore(MAX_GUIDE_SIZE);
     // No character of several bytes contains this one.
-    const end = more ? queue.bytes.lastIndexOf(END_OF_TAG) + 1 : queue.length;
-    if (queue.length - end > MAX_TAG_DISTANCE)
+    const lastTag = queue.bytes.subarray(searched).lastIndexOf(START_OF_TAG);
+    if (more && lastTag < 0) {
+      if (queue.length <= MAX_TAG_DISTANCE) continue;
       throw new DataError(`${name} has no tag for ${MAX_TAG_DISTANCE} bytes, which is the limit`);
-    const piece = queue.bytes.subarray(0, end);
-    if (stated) {
-      yield decodeAs(stated, piece, name);
-    } else if (isUtf8(piece)) {
-      // Beyond ASCII, the streaming decoder is the faster one.
-      yield isAscii(piece) || piece.includes(0) ? decodeAs("utf-8", piece, name) : utf8.decode(piece, { stream: true });
-    } else {
-      mends.add(
-        "text that is not UTF-8 read as Windows-1252; declare the encoding",
-        () => `after byte ${size - queue.length}`,
-      );
-      yield decodeMixed(piece, name);
     }
+    const end = more ? searched + lastTag : queue.length;
+    const piece = queue.bytes.subarray(0, end);
+    yield stated ? withPlainLineEnds(decodeDeclared(stated, piece, name)) : utf8.decode(piece);
     queue.drop(end);
   }
 }

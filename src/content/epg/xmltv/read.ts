@@ -1,191 +1,209 @@
-/** XMLTV to a guide. A DOCTYPE is skipped: nothing is fetched, and no entity that it declares is expanded. */
-import { SaxesParser, type SaxesTagPlain } from "saxes";
+/** XMLTV to a guide. */
 import { DataError } from "../../../core/errors.js";
+import { Flaws } from "../../../core/flaws.js";
 import type { Source } from "../../../core/stage.js";
-import { languageCode } from "../codes.js";
-import type { Channel, EventText, Guide, GuideEvent } from "../guide.js";
-import { type Mends, mendEvents } from "../mend.js";
+import type { Guide, GuideEvent } from "../guide.js";
+import { MAX_OPEN_DURATION, mendEvents, type Origin } from "../mend.js";
 import type { Steps } from "../steps.js";
 import type { TimeZone } from "../time-zone.js";
 import { xmlText } from "./decode.js";
-import { readRating, TimeReader } from "./values.js";
+import { type Item, ItemGatherer, type ItemSink } from "./items.js";
+import { eventOf, joinClump, MAX_ITEMS, tidy } from "./programme.js";
+import { XmlScanner } from "./scanner.js";
+import { TimeReader } from "./values.js";
 
-const MAX_DEPTH = 32;
 const MAX_EVENTS = 2_000_000;
 const MAX_CHANNELS = 100_000;
-/** Of languages, categories and ratings in a programme. More are ignored. */
-export const MAX_ITEMS = 32;
-const UNTIDY = /[^ -~\xa0-\uffff]| {2}/;
 
 export interface ReadOptions {
   /** For times with no offset. */
   zone: TimeZone;
-  mends: Mends;
+  /** Receives what was mended or skipped, for the caller to report. */
+  mends: Flaws;
+  /** Makes any of that a `DataError`. */
+  strict?: boolean;
+  /** Chooses the code page of text that is not UTF-8 and names no language. */
+  language?: string;
   /** The channels whose events are wanted; by default, all. */
   channels?: ReadonlySet<string>;
   /** Makes each event smaller as soon as it is read. */
   pack?: (event: GuideEvent) => GuideEvent;
 }
 
-/** Joins lines that were only wrapped or indented, and drops control codes, which mean other things in DVB text. */
-export function tidy(text: string, keepsLines = false): string {
-  if (!UNTIDY.test(text)) return text.trim();
-  const lines = text.split("\n").map((line) => line.replace(/[^!-~\xa0-\uffff]+/g, " ").trim());
-  return lines.filter((line) => line !== "").join(keepsLines ? "\n" : " ");
+/** Programmes that share a slot. */
+interface Clump {
+  /** Its place in the channel's events. */
+  index: number;
+  /** By the first number of `clumpidx`. */
+  members: Map<number, GuideEvent>;
 }
 
-class XmltvReader {
-  readonly guide: Guide = new Map();
-  private readonly parser = new SaxesParser();
-  private readonly times: TimeReader;
-  private depth = 0;
-  private eventCount = 0;
-  private text = "";
-  private ratingSystem = "";
-  private channel: Channel | undefined;
-  private event: GuideEvent | undefined;
-  private readonly place = (): string => `line ${this.parser.line}`;
+/** A channel as it is read: its events are in the file's order. */
+interface Listing {
+  name: string;
+  events: GuideEvent[];
+  origins: Origin[];
+  /** By start. */
+  clumps: Map<number, Clump>;
+  /** The reader's count of losses at its latest event. */
+  losses: number;
+}
 
+class GuideBuilder implements ItemSink {
+  private readonly listings = new Map<string, Listing>();
+  private readonly times: TimeReader;
+  private zoneName: string | undefined;
+  private eventCount = 0;
+  private hasUnwanted = false;
+  /** Of programmes, and of stray stretches that may have been one. */
+  private losses = 0;
+  private hasLostProgramme = false;
+
+  /** @param pending the flaws since the last item, which are of no interest if theirs is skipped */
   constructor(
     private readonly name: string,
     private readonly options: ReadOptions,
+    private readonly pending: Flaws,
   ) {
     this.times = new TimeReader(options.zone);
-    const addText = (text: string): void => {
-      if (this.depth > 2) this.text += text;
-    };
-    this.parser.on("opentag", (tag) => this.open(tag));
-    this.parser.on("closetag", (tag) => this.close(tag));
-    this.parser.on("text", addText);
-    this.parser.on("cdata", addText);
-    this.parser.on("error", ({ message }) => {
-      if (message.endsWith("undefined entity.")) options.mends.add("unknown entities left as written", this.place);
-      else if (message.endsWith("disallowed character.")) options.mends.add("control codes dropped", this.place);
-      else throw this.error(`not well-formed XML: ${message.replace(/^\d+:\d+: |\.$/g, "").slice(0, 200)}`);
-    });
   }
 
-  *read(pieces: Iterable<string>): Steps<void> {
-    let hasBegun = false;
-    for (const piece of pieces) {
-      // Scripts often put a blank line before the declaration, which XML forbids.
-      const text: string = hasBegun ? piece : piece.replace(/^\s+(?=<\?xml)/, "");
-      hasBegun ||= text !== "";
-      this.parser.write(text);
-      yield;
+  item(item: Item): void {
+    if (item.tag.name === "programme") this.addProgramme(item);
+    else this.addChannel(item);
+    this.options.mends.take(this.pending);
+    this.options.mends.tie(item.tag.line, item.lastLine);
+  }
+
+  stray(line: number, problem: string): void {
+    this.losses++;
+    this.options.mends.add(line, problem, "skipped");
+  }
+
+  between(wasStray: boolean): void {
+    if (wasStray) this.pending.clear();
+    this.options.mends.take(this.pending);
+  }
+
+  /** Throws if programmes were skipped and none is left. */
+  *finish(): Steps<Guide> {
+    const { mends, pack = (event) => event } = this.options;
+    if (this.eventCount === 0 && (this.hasLostProgramme || (this.losses > 0 && !this.hasUnwanted)))
+      throw mends.nothingUsable(this.name, "has no usable programme");
+    const guide: Guide = new Map();
+    for (const [id, { name, events, origins, clumps }] of this.listings) {
+      for (const { index, members } of clumps.values()) {
+        const inOrder = [...members].sort(([a], [b]) => a - b).map(([, event]) => event);
+        events[index] = pack(joinClump(inOrder));
+        if (members.size > 1) mends.add(origins[index].line, "programmes share a slot (clumpidx)", "sent as one event");
+      }
+      guide.set(id, { name: name || id, events: mendEvents(events, id, mends, origins) });
+      if (events.length > 0) yield;
     }
-    if (!hasBegun) throw new DataError(`${this.name} is empty`);
-    if (this.depth > 0) throw this.error("it ends before </tv>: the file is cut short, or an & should be &amp;");
-    this.parser.close();
+    return guide;
   }
 
-  private error(problem: string): DataError {
-    return new DataError(`${this.name}:${this.parser.line}: ${problem}`);
-  }
-
-  private open({ name, attributes }: SaxesTagPlain): void {
-    const depth = ++this.depth;
-    if (depth === 3) {
-      this.text = "";
-      if (name === "rating") this.ratingSystem = attributes.system ?? "";
-    } else if (depth === 2) {
-      if (name === "programme") this.openProgramme(attributes);
-      else this.channel = name === "channel" && attributes.id ? this.channelCalled(attributes.id) : undefined;
-    } else if (depth === 1 && name !== "tv") {
-      throw this.error(`not an XMLTV guide: it starts with <${name.slice(0, 50)}>, not <tv>`);
-    } else if (depth > MAX_DEPTH) {
-      throw this.error(`elements are nested deeper than the limit of ${MAX_DEPTH}`);
+  private listingOf(id: string, line: number): Listing {
+    let listing = this.listings.get(id);
+    if (!listing) {
+      if (this.listings.size === MAX_CHANNELS)
+        throw new DataError(`${this.name}:${line}: more channels than the limit of ${MAX_CHANNELS}`);
+      listing = { name: "", events: [], origins: [], clumps: new Map(), losses: 0 };
+      this.listings.set(id, listing);
     }
+    return listing;
   }
 
-  private channelCalled(id: string): Channel {
-    let channel = this.guide.get(id);
-    if (!channel) {
-      if (this.guide.size === MAX_CHANNELS) throw this.error(`more channels than the limit of ${MAX_CHANNELS}`);
-      channel = { name: "", events: [] };
-      this.guide.set(id, channel);
-    }
-    return channel;
-  }
-
-  private openProgramme(attributes: Record<string, string>): void {
-    const { mends, channels } = this.options;
-    this.channel = attributes.channel ? this.channelCalled(attributes.channel) : undefined;
-    if (this.channel && channels?.has(attributes.channel) === false) return;
-    const start = this.times.read(attributes.start ?? "", (this.channel?.events.at(-1)?.start ?? 0) + 1);
-    if (!this.channel || Number.isNaN(start)) {
-      mends.add("programmes with no channel or no readable start dropped", this.place);
+  private addChannel({ tag: { attributes, line }, details }: Item): void {
+    if (!attributes.id) {
+      this.pending.add(line, "a channel has no id", "skipped");
       return;
     }
-    if (this.times.wasLocal)
-      mends.add(
-        "times with no offset read in the station's zone",
-        () => `${this.place()}, as ${this.options.zone.name}`,
-      );
-    if (++this.eventCount > MAX_EVENTS) throw this.error(`more programmes than the limit of ${MAX_EVENTS}`);
-    const stop = this.times.read(attributes.stop ?? "", start + 1);
-    this.event = { start, stop, texts: [], categories: undefined, ratings: undefined };
+    const listing = this.listingOf(attributes.id, line);
+    for (const { tag, text } of details) if (tag.name === "display-name") listing.name ||= tidy(text);
   }
 
-  private close({ name, attributes }: SaxesTagPlain): void {
-    const depth = this.depth--;
-    const { event, channel } = this;
+  private addProgramme({ tag: { attributes, line }, details, fault }: Item): void {
+    const { channel, start: startText = "", stop: stopText, clumpidx } = attributes;
+    if (!channel) {
+      this.lose(line, "a programme has no channel");
+      return;
+    }
+    const listing = this.listingOf(channel, line);
+    if (this.options.channels?.has(channel) === false) {
+      this.hasUnwanted = true;
+      return;
+    }
+    const latest = listing.events.at(-1);
+    const start = this.times.read(startText, (latest?.start ?? 0) + (clumpidx ? 0 : 1));
+    if (Number.isNaN(start)) {
+      this.lose(line, "a programme has no readable start", startText);
+      return;
+    }
+    this.sayBasis(line, startText);
+    const stop = stopText ? this.times.read(stopText, start + 1) : Number.NaN;
+    // A stop that cannot be read is mended like one that is impossible.
+    const event = fault
+      ? undefined
+      : eventOf(start, stopText && Number.isNaN(stop) ? start : stop, details, this.pending);
     if (!event) {
-      if (depth === 3 && channel && name === "display-name") channel.name ||= tidy(this.text);
-    } else if (depth === 3) {
-      this.closeDetail(event, name, attributes);
-    } else if (depth === 2) {
-      const title = event.texts.find((text) => text.title !== "")?.title;
-      for (const text of event.texts) text.title ||= title ?? "";
-      if (title) channel?.events.push(this.options.pack?.(event) ?? event);
-      else this.options.mends.add("programmes with no title dropped", this.place);
-      this.event = undefined;
+      this.lose(line, fault ?? "a programme has no title");
+      // Its start still tells when the one before it ends.
+      if (latest && Number.isNaN(latest.stop) && start > latest.start && start - latest.start <= MAX_OPEN_DURATION)
+        latest.stop = start;
+      return;
     }
+    if (++this.eventCount > MAX_EVENTS)
+      throw new DataError(`${this.name}:${line}: more programmes than the limit of ${MAX_EVENTS}`);
+    this.keep(listing, event, line, clumpidx);
   }
 
-  private closeDetail(event: GuideEvent, name: string, { lang }: Record<string, string>): void {
-    if (name === "title") {
-      this.textIn(event, lang, true).title ||= tidy(this.text);
-    } else if (name === "desc") {
-      this.textIn(event, lang, false).description ||= tidy(this.text, true);
-    } else if (name === "sub-title") {
-      this.textIn(event, lang, false).subtitle ||= tidy(this.text);
-    } else if (name === "category") {
-      const category = tidy(this.text);
-      if (category) event.categories = withItem(event.categories, category);
-    } else if (name === "rating") {
-      const rating = readRating(this.ratingSystem, this.text);
-      if (rating) event.ratings = withItem(event.ratings, rating);
-      else this.options.mends.add("ratings that give no age dropped", this.place);
-    }
+  private sayBasis(line: number, time: string): void {
+    const { basis } = this.times;
+    if (basis === "station's zone") this.pending.remark(line, "a time has no offset", this.zoneRemedy());
+    if (basis === "American name")
+      this.pending.add(line, "a zone has a name for its offset", "read as in North America", time);
   }
 
-  /** A description belongs to the first title if either of the two names no language. */
-  private textIn(event: GuideEvent, tag: string | undefined, isTitle: boolean): EventText {
-    const { texts } = event;
-    const language = tag ? languageCode(tag) : undefined;
-    for (const text of texts) if (text.language === language) return text;
-    if (!isTitle && texts.length > 0 && !(language && texts[0].language)) return texts[0];
-    const text = { language, title: "", subtitle: undefined, description: undefined };
-    event.texts = withItem(texts, text);
-    return text;
+  private zoneRemedy(): string {
+    this.zoneName ??= this.options.zone.name;
+    return `read in the station's zone, ${this.zoneName}`;
+  }
+
+  private keep(listing: Listing, event: GuideEvent, line: number, clumpidx: string | undefined): void {
+    const share = clumpidx ? /^\s*(\d+)\s*\/\s*(\d+)/.exec(clumpidx) : null;
+    const isInClump = share !== null && Number(share[2]) > 1;
+    if (isInClump) {
+      const clump = listing.clumps.get(event.start) ?? { index: listing.events.length, members: new Map() };
+      listing.clumps.set(event.start, clump);
+      if (clump.members.size < MAX_ITEMS) clump.members.set(Number(share[1]), event);
+      if (clump.index < listing.events.length) return;
+    }
+    listing.events.push(isInClump ? event : (this.options.pack?.(event) ?? event));
+    listing.origins.push({ line, followsLoss: listing.losses !== this.losses });
+    listing.losses = this.losses;
+  }
+
+  private lose(line: number, problem: string, example?: string): void {
+    this.losses++;
+    this.hasLostProgramme = true;
+    this.pending.clear();
+    this.options.mends.add(line, problem, "skipped", example);
   }
 }
 
-/** An array that is pushed to reserves room for many, and most of these lists hold one. */
-function withItem<T>(list: T[] | undefined, item: T): T[] {
-  if (!list?.length) return [item];
-  if (list.length < MAX_ITEMS) list.push(item);
-  return list;
-}
-
-/** Throws a DataError if the file is broken as a whole; what is wrong with single programmes is mended. */
+/** Throws a DataError if the file is no guide, is cut short or has nothing usable; anything less is mended or skipped. */
 export function* readXmltv(source: Source, name: string, options: ReadOptions): Steps<Guide> {
-  const reader = new XmltvReader(name, options);
-  yield* reader.read(xmlText(source, name, options.mends));
-  for (const [id, channel] of reader.guide) {
-    channel.name ||= id;
-    channel.events = mendEvents(channel.events, id, options.mends);
+  const pending = new Flaws();
+  const builder = new GuideBuilder(name, options, pending);
+  const gatherer = new ItemGatherer(name, builder, pending);
+  const scanner = new XmlScanner(name, gatherer, pending);
+  for (const piece of xmlText(source, name, options.mends, options.language)) {
+    scanner.write(piece);
+    yield;
   }
-  return reader.guide;
+  gatherer.end(scanner.end());
+  const guide = yield* builder.finish();
+  if (options.strict) options.mends.refuse(name);
+  return guide;
 }

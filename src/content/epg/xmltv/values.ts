@@ -4,10 +4,23 @@ import { countryCode } from "../codes.js";
 import { type AgeRating, DAY, HOUR } from "../guide.js";
 import type { TimeZone } from "../time-zone.js";
 
+const MAX_TIME_LENGTH = 100;
 const TIME = /^\s*(\d{8}(?:\d\d){0,3})\s*(?:(?:GMT|UTC)?([+-])(\d\d):?([0-5]\d)?|([a-z]+))?\s*$/i;
 /** Hours ahead of UTC, for the names that mean one thing in listings. */
 const ZONE_NAMES = new Map(
-  Object.entries({ Z: 0, UT: 0, UTC: 0, GMT: 0, WET: 0, BST: 1, WEST: 1, CET: 1, CEST: 2, EET: 2, EEST: 3, MSK: 3 }),
+  Object.entries({
+    ...{ Z: 0, UT: 0, UTC: 0, GMT: 0, WET: 0, BST: 1, WEST: 1, CET: 1, CEST: 2, MET: 1, MEST: 2, EET: 2, EEST: 3 },
+    ...{ MSK: 3, SAST: 2, HKT: 8, JST: 9, KST: 9, AWST: 8, ACST: 9.5, ACDT: 10.5, AEST: 10, AEDT: 11 },
+    ...{ NZST: 12, NZDT: 13 },
+  }),
+);
+/** North America's names, and then what they mean elsewhere. */
+const AMERICAN_ZONE_NAMES = new Map(
+  Object.entries({
+    ...{ NST: [-3.5], NDT: [-2.5], AST: [-4, 3], ADT: [-3], EST: [-5, 10, 11], EDT: [-4, 11], CST: [-6, 8, 9.5] },
+    ...{ CDT: [-5], MST: [-7, 8], MDT: [-6], PST: [-8, 8], PDT: [-7], AKST: [-9], AKDT: [-8], HST: [-10] },
+    ...{ HDT: [-9] },
+  }),
 );
 
 /** Reads times as Unix seconds. It remembers the latest, because one programme's stop is the next one's start. */
@@ -16,14 +29,14 @@ export class TimeReader {
   private time = Number.NaN;
   private date = 0;
   private midnight = Number.NaN;
-  /** Whether the latest time had no offset. */
-  wasLocal = false;
+  /** What the latest time's offset came from. */
+  basis: "stated" | "station's zone" | "American name" = "stated";
 
   constructor(private readonly zone: TimeZone) {}
 
   /** NaN if it is no time, or one that DVB cannot carry. @param notBefore settles a local time that occurs twice */
   read(text: string, notBefore: number): number {
-    if (text === this.text && !this.wasLocal) return this.time;
+    if (text === this.text && this.basis !== "station's zone") return this.time;
     const time = this.parse(text, notBefore);
     this.text = text;
     this.time = time >= FIRST_TIME && time <= LAST_TIME ? time : Number.NaN;
@@ -31,8 +44,8 @@ export class TimeReader {
   }
 
   private parse(text: string, notBefore: number): number {
-    const match = TIME.exec(text);
-    this.wasLocal = match !== null && !match[2] && !match[5];
+    const match = text.length > MAX_TIME_LENGTH ? null : TIME.exec(text);
+    this.basis = "stated";
     if (!match) return Number.NaN;
     const digits = match[1];
     const pair = (at: number): number =>
@@ -47,8 +60,19 @@ export class TimeReader {
     const wall = this.midnight + second;
     if (second > DAY || pair(10) > 59 || pair(12) > 60 || Number.isNaN(wall)) return Number.NaN;
     if (match[2]) return wall - (match[2] === "+" ? 60 : -60) * (60 * Number(match[3]) + Number(match[4] ?? 0));
-    if (match[5]) return wall - HOUR * (ZONE_NAMES.get(match[5].toUpperCase()) ?? Number.NaN);
+    if (match[5]) return wall - HOUR * this.hoursOf(match[5].toUpperCase(), wall);
+    this.basis = "station's zone";
     return this.zone.fromWall(wall, notBefore);
+  }
+
+  /** CST is Chicago's, unless the station keeps the time of Shanghai or Adelaide. */
+  private hoursOf(name: string, wall: number): number {
+    const meanings = AMERICAN_ZONE_NAMES.get(name);
+    if (!meanings) return ZONE_NAMES.get(name) ?? Number.NaN;
+    const own = this.zone.offsetAt(wall) / HOUR;
+    if (meanings.indexOf(own) > 0) return own;
+    this.basis = "American name";
+    return meanings[0];
   }
 }
 
