@@ -1,4 +1,5 @@
 /** Runs an outside program that must not outlive us, even if we are killed. */
+import { writeFile } from "node:fs";
 import { type ChildProcess, spawn } from "node:child_process";
 import { constants, setPriority } from "node:os";
 import type { Duplex, Readable, Writable } from "node:stream";
@@ -99,6 +100,8 @@ export class ChildProgram {
 }
 
 function lowerPriority(pid: number): void {
+  // Where Linux shares the processor out by session first, a priority counts only within the child's own session.
+  writeFile(`/proc/${pid}/autogroup`, `${constants.priority.PRIORITY_LOW}`, () => {});
   try {
     setPriority(pid, constants.priority.PRIORITY_LOW);
   } catch {
