@@ -1,6 +1,7 @@
 /** Runs an outside program that must not outlive us, even if we are killed. */
-import { writeFile } from "node:fs";
+
 import { type ChildProcess, spawn } from "node:child_process";
+import { writeFile } from "node:fs";
 import { constants, setPriority } from "node:os";
 import type { Duplex, Readable, Writable } from "node:stream";
 import { reasonOf } from "./system-error.js";

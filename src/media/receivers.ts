@@ -8,6 +8,7 @@ export const SERVICE_TYPES = {
   television: 0x01,
   radio: 0x02,
   advancedRadio: 0x0a,
+  data: 0x0c,
   mpeg2Hd: 0x11,
   h264Sd: 0x16,
   h264Hd: 0x19,

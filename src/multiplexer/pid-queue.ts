@@ -1,6 +1,8 @@
 import { copyBytes, viewOf } from "../core/bytes.js";
 import { PCR_HZ } from "../core/clock.js";
 import { counterOf, hasPayload, PACKET_SIZE, writeCounter, writePid } from "../core/packet.js";
+import { EIT_PID, NIT_PID, SDT_PID } from "../psi/live/pids.js";
+import { SectionGaps } from "./section-gaps.js";
 
 /** 24 MB: over a second of a 150 Mbit/s PID. */
 const MAX_PACKETS = 1 << 17;
@@ -28,6 +30,7 @@ export class PidQueue {
   private latestDue = Number.NEGATIVE_INFINITY;
   private counterShift = 0;
   private nextRejoins = false;
+  private readonly gaps: SectionGaps | undefined;
   /** The counter of the latest packet sent, or -1. */
   counter = -1;
 
@@ -38,7 +41,9 @@ export class PidQueue {
   constructor(
     readonly pid: number,
     private readonly spacing = 0,
-  ) {}
+  ) {
+    this.gaps = spacing === 0 && [NIT_PID, SDT_PID, EIT_PID].includes(pid) ? new SectionGaps() : undefined;
+  }
 
   /** Returns false, and drops the packet, if the queue is full. */
   add(from: DataView, at: number, position: number, arrival: number): boolean {
@@ -110,7 +115,9 @@ export class PidQueue {
   }
 
   get nextDue(): number {
-    return this.timed > 0 ? this.due[this.head] : Number.POSITIVE_INFINITY;
+    if (this.timed === 0) return Number.POSITIVE_INFINITY;
+    const due = this.due[this.head];
+    return this.gaps ? this.gaps.earliest(this.bytes, this.head * PACKET_SIZE, due) : due;
   }
 
   /** How many packets should have left by `time`. */
@@ -120,9 +127,10 @@ export class PidQueue {
     return count;
   }
 
-  /** Moves the oldest packet to the output, and returns its ideal time. */
-  send(batch: Uint8Array, view: DataView, at: number): number {
+  /** Moves the oldest packet to the output's slot from `time` to `end`, and returns its ideal time. */
+  send(batch: Uint8Array, view: DataView, at: number, time: number, end: number): number {
     const index = this.head;
+    this.gaps?.noteSent(this.bytes, index * PACKET_SIZE, this.due[index], time, end);
     copyBytes(this.view, index * PACKET_SIZE, view, at, PACKET_SIZE);
     writePid(batch, at, this.pid);
     if (this.spacing === 0 || (this.rejoins[index] && this.counter >= 0)) {

@@ -1,3 +1,4 @@
+import type { Locality } from "../content/epg/locality.js";
 import { PCR_HZ } from "../core/clock.js";
 import type { Conditions } from "../core/condition.js";
 import { crc32 } from "../core/crc.js";
@@ -5,21 +6,22 @@ import { UserError, type Warn } from "../core/errors.js";
 import { NULL_PID } from "../core/packet.js";
 import { TDT_TABLE_ID, TOT_TABLE_ID } from "../core/section.js";
 import { VersionKeeper } from "../core/versions.js";
+import { PRIVATE_NETWORK_ID } from "../psi/countries.js";
 import { findDescriptor } from "../psi/index.js";
 import { type MultiplexSignalling, multiplexTables, type ServiceSignalling } from "../psi/live/multiplex-tables.js";
 import { CAT_PID, EIT_PID, FIRST_FREE_PID, PAT_PID, TIME_PID } from "../psi/live/pids.js";
+import { inPreferredTable } from "../psi/text/table-choice.js";
 import { isActualEit, isSoundEit, moveEit, serviceOfEit } from "../stages/filters/eit.js";
 import { type InputSettings, RemuxInput } from "./input.js";
 import { Multiplexer } from "./multiplexer.js";
 import { NumberPool } from "./number-pool.js";
 import { describeService, withOutputPids } from "./signalling.js";
+import { nationalTimeOffset } from "./time-offset.js";
 
 /** New tables go out this long before the packets that they describe. */
 const TABLE_LEAD = 0.04 * PCR_HZ;
 /** The input whose TDT is passed on is replaced when it has sent none for this long. */
 const TIME_SOURCE_PATIENCE = 35 * PCR_HZ;
-/** In the range that ETSI TS 101 162 leaves for temporary private use. */
-const PRIVATE_NETWORK_ID = 0xff01;
 
 export interface RemuxSettings {
   rate: number;
@@ -27,6 +29,12 @@ export interface RemuxSettings {
   /** By default, the first input's. */
   transportStreamId?: number;
   originalNetworkId?: number;
+  /** By default `originalNetworkId` if that is given, or else the first input's. */
+  networkId?: number;
+  /** Whose sets the output is for. */
+  locality?: Locality;
+  /** The TOT's country_region_id; by default the time zone's. */
+  region?: number;
   /** New names, by output service id. */
   names?: ReadonlyMap<number, string>;
   warn: Warn;
@@ -42,6 +50,7 @@ export class Remultiplexer {
   private readonly admitted = new Map<RemuxInput, { extraPids: number[] }>();
   private readonly outputIds = new Map<RemuxInput, Map<number, number>>();
   private identity: Omit<MultiplexSignalling, "services"> | undefined;
+  private readonly timeTables: (section: Uint8Array) => Uint8Array[];
   private timeSource: { input: RemuxInput; heard: number } | undefined;
 
   constructor(
@@ -49,6 +58,7 @@ export class Remultiplexer {
     conditions: Conditions,
   ) {
     this.multiplexer = new Multiplexer(settings.rate, new VersionKeeper(), conditions.open("tables", "the tables"));
+    this.timeTables = nationalTimeOffset(settings.locality, settings.region);
     this.inputs = settings.inputs.map((options) => {
       const input: RemuxInput = new RemuxInput(
         options,
@@ -142,18 +152,24 @@ export class Remultiplexer {
       const id = this.serviceIds.take(input, service.id);
       ids.set(service.id, id);
       const pmtPid = this.pids.take(settings, service.id, service.pmtPid);
-      return describeService({ ...service, pmt }, input, { id, pmtPid, name: this.settings.names?.get(id) });
+      const given = this.settings.names?.get(id);
+      const name = given && inPreferredTable(given, this.settings.locality ?? {});
+      return describeService({ ...service, pmt }, input, { id, pmtPid, name });
     });
   }
 
   /** Receivers store the ids, so they are settled once, by the first input to come. */
   private identify([{ tables }]: RemuxInput[]): Omit<MultiplexSignalling, "services"> {
     const network = tables.network.at(0);
-    const originalNetworkId = this.settings.originalNetworkId ?? tables.originalNetworkId ?? PRIVATE_NETWORK_ID;
+    const { locality } = this.settings;
+    const originalNetworkId =
+      this.settings.originalNetworkId ?? locality?.originalNetworkId ?? tables.originalNetworkId ?? PRIVATE_NETWORK_ID;
     this.identity ??= {
       transportStreamId: this.settings.transportStreamId ?? tables.transportStreamId ?? 1,
       originalNetworkId,
-      networkId: this.settings.originalNetworkId ?? network?.network_id ?? originalNetworkId,
+      channelNumberSpecifier: locality?.channelNumberSpecifier,
+      country: locality?.country,
+      networkId: this.settings.networkId ?? this.settings.originalNetworkId ?? network?.network_id ?? originalNetworkId,
       networkName:
         findDescriptor(network?.network_descriptor_loop ?? [], "network_name_descriptor")?.network_name ?? "tscaster",
     };
@@ -175,7 +191,7 @@ export class Remultiplexer {
       if (this.timeSource && this.timeSource.input !== input && time - this.timeSource.heard < TIME_SOURCE_PATIENCE)
         return;
       this.timeSource = { input, heard: time };
-      this.multiplexer.pass(pid, section, time);
+      for (const each of this.timeTables(section)) this.multiplexer.pass(pid, each, time);
     }
   }
 }

@@ -131,7 +131,7 @@ export class Scheduler {
   }
 
   private send({ queue, clock, group }: Entry, at: number, time: number): void {
-    const ideal = queue.send(this.output, this.view, at);
+    const ideal = queue.send(this.output, this.view, at, time, time + this.slotTicks);
     if (group.countedFrom !== this.idleAt) group.packetsSent = 0;
     group.countedFrom = this.idleAt;
     group.packetsSent++;

@@ -1,11 +1,11 @@
 /** How an input's services are described in the output. */
-import { type Descriptor, type DescriptorInput, findDescriptor } from "../psi/index.js";
+import { SERVICE_TYPES } from "../media/receivers.js";
+import { type Descriptor, type DescriptorInput, findDescriptor, type Text } from "../psi/index.js";
+import { channelNumbersIn } from "../psi/live/channel-numbers.js";
 import type { ServiceSignalling } from "../psi/live/multiplex-tables.js";
 import { kindOf } from "../psi/live/stream-kind.js";
 import type { Pmt, Service } from "../psi/live/stream-tables.js";
 import type { RemuxInput } from "./input.js";
-
-const SERVICE_TYPES = { television: 0x01, radio: 0x02, data: 0x0c };
 
 export function withOutputPids(loop: readonly Descriptor[], input: RemuxInput): DescriptorInput[] {
   return loop.map((entry) =>
@@ -29,17 +29,14 @@ function channelNumberOf(service: Service, { tables }: RemuxInput): number | und
   return tables.network
     .flatMap(({ transport_stream_loop }) => transport_stream_loop)
     .filter(({ transport_stream_id }) => transport_stream_id === tables.transportStreamId)
-    .flatMap(
-      ({ transport_descriptor_loop }) =>
-        findDescriptor(transport_descriptor_loop, "logical_channel_descriptor")?.services ?? [],
-    )
+    .flatMap(({ transport_descriptor_loop }) => channelNumbersIn(transport_descriptor_loop))
     .find(({ service_id }) => service_id === service.id)?.logical_channel_number;
 }
 
 export function describeService(
   service: Service & { pmt: Pmt },
   input: RemuxInput,
-  output: { id: number; pmtPid: number; name?: string },
+  output: { id: number; pmtPid: number; name?: Text },
 ): ServiceSignalling {
   const kinds = service.pmt.stream_loop.map((stream) => kindOf(stream).kind);
   const loop = service.sdt?.service_descriptor_loop ?? [];

@@ -3,13 +3,16 @@ import type { GuideEvent } from "../content/epg/guide.js";
 import { TimeZone } from "../content/epg/time-zone.js";
 import { PCR_HZ } from "../core/clock.js";
 import type { Condition } from "../core/condition.js";
+import { UsageError } from "../core/errors.js";
 import { BATCH_PACKETS, type Sink } from "../core/stage.js";
 import { VersionKeeper } from "../core/versions.js";
 import { Multiplexer } from "../multiplexer/multiplexer.js";
 import { PidQueue } from "../multiplexer/pid-queue.js";
 import { QueueGroup } from "../multiplexer/queue-group.js";
+import { encodeTable, TableError } from "../psi/index.js";
 import { multiplexTables, type RepeatedTable } from "../psi/live/multiplex-tables.js";
 import { CAT_PID } from "../psi/live/pids.js";
+import { inPreferredTable } from "../psi/text/table-choice.js";
 import { EMPTY_CAT } from "../scrambling/ca-signalling.js";
 import type { Surroundings } from "./background/host.js";
 import type { EncodeQueue } from "./library/encode-queue.js";
@@ -146,6 +149,16 @@ export class Multiplex {
 
   leastGuideRateOf(plan: Plan): number {
     return leastGuideRate(plan, this.air.unixAt(this.time));
+  }
+
+  /** Throws a `UsageError` if one of its tables cannot be built. */
+  checkTables(): void {
+    try {
+      for (const { table } of this.tables()) encodeTable(table);
+    } catch (error) {
+      if (!(error instanceof TableError)) throw error;
+      throw new UsageError(`the multiplex's tables cannot be built: ${error.message}`, { cause: error });
+    }
   }
 
   start(rate: number): void {
@@ -315,14 +328,17 @@ export class Multiplex {
 
   private tables(): RepeatedTable[] {
     const { settings } = this;
-    const ids = { transportStreamId: settings.transport_stream_id, originalNetworkId: settings.network_id };
+    const { locality } = settings;
+    const ids = { transportStreamId: settings.transport_stream_id, originalNetworkId: locality.originalNetworkId };
     const services = this.services.map((service) => service.describe(settings));
     const firmware = this.firmware?.part;
     const update = firmware?.update && { oui: firmware.update.oui, service: firmware.describe(services) };
     const tables = multiplexTables({
       ...ids,
       networkId: settings.network_id,
-      networkName: settings.name,
+      networkName: inPreferredTable(settings.name, locality),
+      channelNumberSpecifier: locality.channelNumberSpecifier,
+      country: locality.country,
       transportDescriptors: deliveryDescriptors(settings.modulation),
       networkDescriptors: update && [updateLinkage(update.oui, { ...ids, serviceId: update.service.id })],
       services: update ? [...services, update.service] : services,

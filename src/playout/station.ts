@@ -93,9 +93,10 @@ export class Station implements Surroundings {
     return this.multiplex.services.flatMap(({ rundown }) => [...rundown.clips.all]);
   }
 
-  /** Throws if it does not fit. In real time, a guide that is too large does not keep the services off air. */
+  /** Throws if it does not fit, or cannot be described. In real time, a guide that is too large does not keep the services off air. */
   checkFit(): void {
     const { plan } = this.multiplex;
+    this.multiplex.checkTables();
     const least = budgetOf(plan, this.multiplex.leastGuideRateOf(plan));
     if (!this.isRealTime || totalOf(least) > this.rate) checkFit(this.budget, this.rate);
   }

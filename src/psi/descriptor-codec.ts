@@ -48,21 +48,38 @@ function writeDescriptor(writer: BitWriter, value: unknown): void {
   writer.closeLength(8, start);
 }
 
-type TagIndex = Map<number, [name: string, declaration: DescriptorDeclaration]>;
+type Meaning = [name: string, declaration: DescriptorDeclaration];
+/** A private tag has a meaning for each specifier. */
+type TagIndex = Map<number, Meaning[]>;
 const indexes = new WeakMap<object, TagIndex>();
 
 function keyOf(tag: number, extension = -1): number {
   return tag + 256 * (extension + 1);
 }
 
-function lookUp(sets: DescriptorSet | DescriptorSet[], tag: number, body: Uint8Array): ReturnType<TagIndex["get"]> {
+function indexOf(sets: DescriptorSet | DescriptorSet[]): TagIndex {
   let index = indexes.get(sets);
   if (!index) {
-    const entries = [sets].flat().flatMap((set) => Object.entries(set));
-    index = new Map(entries.map((entry) => [keyOf(entry[1].tag, entry[1].extension), entry]));
+    index = new Map();
+    for (const meaning of [sets].flat().flatMap((set) => Object.entries(set))) {
+      const key = keyOf(meaning[1].tag, meaning[1].extension);
+      index.set(key, [...(index.get(key) ?? []), meaning]);
+    }
     indexes.set(sets, index);
   }
-  return index.get(keyOf(tag, body[0])) ?? index.get(keyOf(tag));
+  return index;
+}
+
+/** The last declared of the meanings that the specifier allows. With no specifier, all are allowed. */
+function lookUp(
+  sets: DescriptorSet | DescriptorSet[],
+  tag: number,
+  body: Uint8Array,
+  specifier: number,
+): Meaning | undefined {
+  const index = indexOf(sets);
+  const meanings = index.get(keyOf(tag, body[0])) ?? index.get(keyOf(tag));
+  return meanings?.findLast(([, { specifiers }]) => !specifier || (specifiers?.includes(specifier) ?? true));
 }
 
 function readDescriptor(reader: BitReader, space: TagSpace | undefined): Values {
@@ -70,8 +87,10 @@ function readDescriptor(reader: BitReader, space: TagSpace | undefined): Values 
   const body = reader.readBytes(reader.read(8));
   const { standard = "dvb" } = reader.options;
   const own = reader.options.descriptors as DescriptorSet | undefined;
-  const [name, declaration] = (own && lookUp(own, tag, body)) ?? lookUp(TAG_SPACES[space ?? standard], tag, body) ?? [];
-  if (declaration && (!reader.specifier || (declaration.specifiers?.includes(reader.specifier) ?? true))) {
+  const { specifier } = reader;
+  const [name, declaration] =
+    (own && lookUp(own, tag, body, specifier)) ?? lookUp(TAG_SPACES[space ?? standard], tag, body, specifier) ?? [];
+  if (declaration) {
     const inner = new BitReader(
       declaration.extension === undefined ? body : body.subarray(1),
       reader.options,

@@ -8,6 +8,10 @@ export function toBcd(value: number): number {
   return (Math.floor(value / 10) << 4) | (value % 10);
 }
 
+export function modifiedJulianDate(unixSeconds: number): number {
+  return MJD_OF_UNIX_EPOCH + Math.floor(unixSeconds / SECONDS_PER_DAY);
+}
+
 /** The date wraps to 0 on 23 April 2038. */
 export function writeUtcTime(bytes: Uint8Array, at: number, unixSeconds: number): void {
   const days = Math.floor(unixSeconds / SECONDS_PER_DAY);

@@ -89,14 +89,14 @@ test("ffprobe and tshark see every part of the example, and it comes back throug
       ...streams.map((stream) => stream.codec_name ?? stream.codec_tag),
     ]),
   ).toEqual([
-    ["One", "mpeg2video", "mp2", "dvb_teletext", "dvb_teletext", "0x0005", "0x000b"],
+    ["One", "mpeg2video", "mp2", "dvb_teletext", "0x0005", "0x000b"],
     ["Two", "mpeg2video", "mp2"],
     ["Tone Radio", "mp2"],
   ]);
   const teletext = (pid, page) =>
     succeed(`ffmpeg -v quiet -txt_format text -txt_page ${page} -i out.ts -map i:${pid} -f srt -`).text;
   expect(teletext(259, 100)).toContain("Welcome to Example network");
-  expect(teletext(260, 888)).toContain("This is a teletext subtitle.");
+  expect(teletext(259, 888)).toContain("This is a teletext subtitle.");
   const seen = succeed(
     "tshark -r out.ts -Y 'dvb_eit || dvb_ait || dvb_tot || dvb_nit || mpeg_dsmcc' -V 2> /dev/null",
   ).text;

@@ -10,11 +10,15 @@ import { decodeMutations, sampleOf, wholeNumbers } from "../support/tables.js";
 const below = wholeNumbers(3);
 
 test("every descriptor reads back as it was written", () => {
-  for (const [descriptor, { fields }] of Object.entries(DESCRIPTORS)) {
+  for (const [descriptor, { fields, specifiers = [] }] of Object.entries(DESCRIPTORS)) {
+    const specifier = specifiers
+      .slice(0, 1)
+      .map((private_data_specifier) => ({ descriptor: "private_data_specifier_descriptor", private_data_specifier }));
     const space = Object.keys(TAG_SPACES).find((name) => TAG_SPACES[name].some((set) => descriptor in set));
     for (let round = 0; round < 20; round++) {
-      const written = { descriptor, ...sampleOf(fields, below) };
-      expect(decodeDescriptors(encodeDescriptor(written), { space })).toEqual([written]);
+      const written = [...specifier, { descriptor, ...sampleOf(fields, below) }];
+      const loop = Buffer.concat(written.map((each) => encodeDescriptor(each)));
+      expect(decodeDescriptors(loop, { space })).toEqual(written);
     }
   }
 });

@@ -40,14 +40,20 @@ export function countryCode(code: string): string | undefined {
   return ALPHA_3.has(capitals) ? capitals : COUNTRIES.get(capitals);
 }
 
+/** @param region ISO 3166 alpha-2 */
+function zonesOfRegion(region: string): string[] {
+  // Newer versions of Node have a method in place of the property.
+  const locale = new Intl.Locale(`und-${region}`) as { timeZones?: string[]; getTimeZones?(): string[] };
+  return locale.getTimeZones?.() ?? locale.timeZones ?? [];
+}
+
+export function zonesOfCountry(country: string): string[] {
+  return [...COUNTRIES].flatMap(([region, each]) => (each === country ? zonesOfRegion(region) : []));
+}
+
 export function countryOfZone(zone: string): string | undefined {
   const canonical = new Intl.DateTimeFormat("en-US", { timeZone: zone }).resolvedOptions().timeZone;
-  for (const [region, country] of COUNTRIES) {
-    // Newer versions of Node have a method in place of the property.
-    const locale = new Intl.Locale(`und-${region}`) as { timeZones?: string[]; getTimeZones?(): string[] };
-    if ((locale.getTimeZones?.() ?? locale.timeZones)?.includes(canonical)) return country;
-  }
-  return undefined;
+  return [...COUNTRIES].find(([region]) => zonesOfRegion(region).includes(canonical))?.[1];
 }
 
 const SHORT_LANGUAGES = new Map(Array.from(LANGUAGES, ([short, long]) => [long, short]));

@@ -18,12 +18,14 @@ import {
   writeUnit,
 } from "./packets.js";
 import { blankPage, COLOURS, type Page } from "./page.js";
+import { serviceDataPacket } from "./service-data.js";
 
 export const FIELDS_PER_SECOND = 50;
 export const MAX_LINES = 16;
 export const TITLE_WIDTH = 12;
 /** Has decoders show row 24. */
 const LINK_CONTROL = 0xf;
+const NO_INITIAL_PAGE = 0x8ff;
 
 export interface CarouselOptions {
   /** Data units to a field, from 1 to 16. Default 15. */
@@ -51,6 +53,17 @@ interface Magazine {
   /** The first slot in which a decoder has had time to erase the page. */
   readyAt: number;
   unitId: number;
+  /** The header that takes up the page in progress again, without erasing it. */
+  resumption: Uint8Array | undefined;
+  isInterrupted: boolean;
+}
+
+/** A subtitle page on its way out. Its magazine waits for it. */
+interface Interjection {
+  magazine: Magazine;
+  packets: Uint8Array[];
+  /** Absent until its header has gone. */
+  readyAt?: number;
 }
 
 function bodyOf({ number, rows, links, enhancements, characterSet }: Page): Uint8Array[] {
@@ -91,10 +104,15 @@ export class PageCarousel {
     body: [],
     readyAt: 0,
     unitId: UNIT_ID.page,
+    resumption: undefined,
+    isInterrupted: false,
   }));
   private field = 0;
   private turn = 0;
   private headerField = -1;
+  private interjection: Interjection | undefined;
+  /** The Unix second of the latest packet 8/30. */
+  private announcedSecond = Number.NaN;
 
   constructor(pages: readonly Page[], { lines = 15, title = "" }: CarouselOptions = {}) {
     if (!(Number.isInteger(lines) && lines >= 1 && lines <= MAX_LINES))
@@ -113,6 +131,25 @@ export class PageCarousel {
         entry.rotated ||
         (entry.shown === entry.subpages.length - 1 && this.hasExpired(entry)),
     );
+  }
+
+  /** The lowest page, at which a set should start. */
+  get initialPage(): number | undefined {
+    return this.entries.keys().next().value;
+  }
+
+  get isInterjecting(): boolean {
+    return this.interjection !== undefined;
+  }
+
+  /**
+   * Sends a subtitle page ahead of all else, from the next field. A page of its magazine that it cuts into goes on after it.
+   * @param packets from its header to the header that ends it
+   */
+  interject(number: number, packets: readonly Uint8Array[]): void {
+    const magazine = this.magazines[(number >> 8) - 1];
+    magazine.isInterrupted = magazine.body.length > 0;
+    this.interjection = { magazine, packets: [...packets] };
   }
 
   /** Replaces all pages. Those that are neither the objects nor the editions given before go out next, flagged as updated. */
@@ -141,17 +178,31 @@ export class PageCarousel {
 
   /**
    * The data units of the next 20 ms.
-   * @param time the date and time for the header, if it is to show them
+   * @param time the date and time for the header and for packet 8/30, if they are to be sent
    * @param utcOffset the seconds that the header's clock is ahead of UTC; by default, those of the process's zone
    */
   nextField(time?: Date, utcOffset?: number): Uint8Array {
-    const now = time && new Date(time.getTime() + 1000 * (utcOffset ?? -60 * time.getTimezoneOffset()));
+    const offset = utcOffset ?? -60 * (time?.getTimezoneOffset() ?? 0);
+    const now = time && new Date(time.getTime() + 1000 * offset);
     const { lines, magazines } = this;
     const units = stuffingUnits(lines);
     const firstField = this.field % 2 === 0;
     if (firstField && this.isIdle()) this.startCycle();
     for (let line = 0; line < lines; line++) {
       const slot = this.field * lines + line;
+      const subtitle = this.nextInterjected(slot);
+      const urgent = subtitle ?? (time && this.nextServiceData(time, offset));
+      if (urgent) {
+        writeUnit(
+          units,
+          line * UNIT_SIZE,
+          subtitle ? UNIT_ID.subtitle : UNIT_ID.page,
+          firstField,
+          FIRST_LINE + line,
+          urgent,
+        );
+        continue;
+      }
       for (let tries = 0; tries < magazines.length; tries++) {
         const magazine = magazines[this.turn++ % magazines.length];
         const packet = this.nextPacket(magazine, slot, now);
@@ -181,7 +232,34 @@ export class PageCarousel {
     );
   }
 
+  private nextInterjected(slot: number): Uint8Array | undefined {
+    const { interjection } = this;
+    if (!interjection || slot < (interjection.readyAt ?? slot)) return undefined;
+    interjection.readyAt ??= slot + this.lines;
+    if (interjection.packets.length === 1) this.interjection = undefined;
+    this.headerField = this.field;
+    return interjection.packets.shift();
+  }
+
+  /** One as each second starts. */
+  private nextServiceData(time: Date, utcOffset: number): Uint8Array | undefined {
+    const second = Math.floor(time.getTime() / 1000);
+    if (second === this.announcedSecond) return undefined;
+    this.announcedSecond = second;
+    return serviceDataPacket(this.initialPage ?? NO_INITIAL_PAGE, time, utcOffset, this.title);
+  }
+
+  private resume(magazine: Magazine, slot: number): Uint8Array | undefined {
+    if (this.headerField === this.field) return undefined;
+    this.headerField = this.field;
+    magazine.isInterrupted = false;
+    magazine.readyAt = slot + this.lines;
+    return magazine.resumption;
+  }
+
   private nextPacket(magazine: Magazine, slot: number, now: Date | undefined): Uint8Array | undefined {
+    if (magazine === this.interjection?.magazine) return undefined;
+    if (magazine.isInterrupted) return this.resume(magazine, slot);
     if (magazine.body.length > 0) return slot >= magazine.readyAt ? magazine.body.shift() : undefined;
     // Each header ends a page, and ffmpeg loses pages if more than one ends in a PES packet.
     const number = this.headerField === this.field ? undefined : magazine.waiting.shift();
@@ -198,12 +276,9 @@ export class PageCarousel {
     magazine.readyAt = slot + this.lines;
     magazine.unitId = page.control & CONTROL.subtitle ? UNIT_ID.subtitle : UNIT_ID.page;
     const control = (page.control & ~(entry?.times === 1 ? 0 : CONTROL.update)) | fresh;
-    return headerPacket(
-      page,
-      entry ? control : CONTROL.interrupted,
-      page.characterSet,
-      this.headerText(page.number, now),
-    );
+    const text = this.headerText(page.number, now);
+    magazine.resumption = headerPacket(page, (control & ~CONTROL.erase) | CONTROL.interrupted, page.characterSet, text);
+    return headerPacket(page, entry ? control : CONTROL.interrupted, page.characterSet, text);
   }
 
   private subpageToSend(entry: Entry): Page {

@@ -40,7 +40,7 @@ export function mirrorOption(option: number): number {
   return REVERSED[option & 7] >> 5;
 }
 
-function newPacket(magazine: number, row: number, nibbles: readonly number[] = []): Uint8Array {
+export function newPacket(magazine: number, row: number, nibbles: readonly number[] = []): Uint8Array {
   const packet = new Uint8Array(2 + COLUMNS);
   packet[0] = HAMMING_8_4[(magazine & 7) | ((row & 1) << 3)];
   packet[1] = HAMMING_8_4[row >> 1];
@@ -48,13 +48,13 @@ function newPacket(magazine: number, row: number, nibbles: readonly number[] = [
   return packet;
 }
 
-function withText(packet: Uint8Array, at: number, text: ArrayLike<number>): Uint8Array {
+export function withText(packet: Uint8Array, at: number, text: ArrayLike<number>): Uint8Array {
   for (let i = 0; at + i < packet.length; i++) packet[at + i] = WITH_PARITY[i < text.length ? text[i] : 0x20];
   return packet;
 }
 
 /** @param spare the three bits that share nibbles with the subcode */
-function addressNibbles({ number, subcode }: PageAddress, spare: number): number[] {
+export function addressNibbles({ number, subcode }: PageAddress, spare: number): number[] {
   const [second, fourth] = [((subcode >> 4) & 7) | ((spare & 1) << 3), ((subcode >> 12) & 3) | ((spare & 6) << 1)];
   return [number & 15, (number >> 4) & 15, subcode & 15, second, (subcode >> 8) & 15, fourth];
 }

@@ -31,7 +31,7 @@ export interface SubtitleOptions extends ReadOptions {
 }
 
 const FRAME_MS = 40;
-const FRAME_TICKS = 3600;
+export const FRAME_TICKS = 3600;
 /** A header in the first field. In the second: the character set, the rows and the header that ends the page. */
 const UNITS_PER_FRAME = 7;
 const MAX_ROWS = 4;
@@ -44,7 +44,7 @@ const KEEP_ALIVE_FRAMES = 10;
 const PAGE_CONTROL = CONTROL.erase | CONTROL.subtitle | CONTROL.suppressHeader | CONTROL.update | CONTROL.interrupted;
 
 /** What is on screen from a frame on. */
-interface Screen {
+export interface Screen {
   frame: number;
   rows: Uint8Array[];
   atTop: boolean;
@@ -118,6 +118,43 @@ function screensOf(cues: readonly Cue[], coder: TextCoder, flaws: Flaws): Screen
   });
 }
 
+/** Plain data, so that another thread can make it. */
+export interface SubtitleLayout {
+  characterSet: number;
+  screens: Screen[];
+}
+
+export function layOutSubtitles(cues: readonly Cue[], options: ReadOptions): SubtitleLayout {
+  const { name, language } = options;
+  const set = language ? characterSetFor(language) : bestCharacterSet(cues.flatMap(({ lines }) => lines).join(""));
+  const flaws = new Flaws();
+  const screens = screensOf(cues, new TextCoder(set, flaws), flaws);
+  flaws.report(name, options);
+  return { characterSet: set.code, screens };
+}
+
+/** A header of no page, in that page's magazine. */
+export function fillerHeader(page: number, characterSet: number): Uint8Array {
+  const address = { number: page | NO_PAGE, subcode: ANY_SUBCODE };
+  return headerPacket(address, CONTROL.suppressHeader | CONTROL.interrupted, characterSet, []);
+}
+
+/** From the page's header to the header that ends it. */
+export function screenPackets(
+  { rows, atTop }: Omit<Screen, "frame">,
+  page: number,
+  characterSet: number,
+): Uint8Array[] {
+  const magazine = page >> 8;
+  const firstRow = atTop ? TOP_ROW : BOTTOM_ROW - 2 * (rows.length - 1);
+  return [
+    headerPacket({ number: page, subcode: 0 }, PAGE_CONTROL, characterSet, []),
+    ...(needsAnnouncing(characterSet) ? [characterSetPacket(magazine, characterSet)] : []),
+    ...rows.map((codes, index) => rowPacket(magazine, firstRow + 2 * index, codes)),
+    fillerHeader(page, characterSet),
+  ];
+}
+
 /** Cues as teletext subtitles: each read gives the PES packet of the next 40 ms, so the rate is constant. */
 export class SubtitleStream implements Source {
   /** The bit/s to mux the packets at. */
@@ -131,12 +168,10 @@ export class SubtitleStream implements Source {
   private next = 0;
 
   constructor(cues: readonly Cue[], options: SubtitleOptions) {
-    const { name, language, page = 0x888, firstPts = FRAME_TICKS, leadMs = 0, durationMs } = options;
-    const set = language ? characterSetFor(language) : bestCharacterSet(cues.flatMap(({ lines }) => lines).join(""));
-    const flaws = new Flaws();
-    this.screens = screensOf(cues, new TextCoder(set, flaws), flaws);
-    flaws.report(name, options);
-    this.characterSet = set.code;
+    const { page = 0x888, firstPts = FRAME_TICKS, leadMs = 0, durationMs } = options;
+    const { screens, characterSet } = layOutSubtitles(cues, options);
+    this.screens = screens;
+    this.characterSet = characterSet;
     this.page = page;
     this.frame = 0 - Math.round(leadMs / FRAME_MS);
     this.endFrame =
@@ -166,24 +201,10 @@ export class SubtitleStream implements Source {
 
   private packets(): Uint8Array[] {
     const { page, characterSet, frame } = this;
-    const magazine = page >> 8;
-    const filler = (): Uint8Array =>
-      headerPacket(
-        { number: page | NO_PAGE, subcode: ANY_SUBCODE },
-        CONTROL.suppressHeader | CONTROL.interrupted,
-        characterSet,
-        [],
-      );
     let screen = this.screens[this.next]?.frame === frame ? this.screens[this.next++] : undefined;
     // A stream that is cut short must not leave its last subtitle on screen.
     if (frame === this.endFrame - 1 && this.next < this.screens.length) screen = { frame, rows: [], atTop: false };
-    if (!screen) return frame % KEEP_ALIVE_FRAMES === 0 ? [filler()] : [];
-    const firstRow = screen.atTop ? TOP_ROW : BOTTOM_ROW - 2 * (screen.rows.length - 1);
-    return [
-      headerPacket({ number: page, subcode: 0 }, PAGE_CONTROL, characterSet, []),
-      ...(needsAnnouncing(characterSet) ? [characterSetPacket(magazine, characterSet)] : []),
-      ...screen.rows.map((codes, index) => rowPacket(magazine, firstRow + 2 * index, codes)),
-      filler(),
-    ];
+    if (screen) return screenPackets(screen, page, characterSet);
+    return frame % KEEP_ALIVE_FRAMES === 0 ? [fillerHeader(page, characterSet)] : [];
   }
 }

@@ -159,8 +159,17 @@ function surveyVideo(track: TrackAddress, limit: number): Media {
   if (8 * largest > bufferBits) throw new DataError("a picture is larger than its decoder's buffer");
   const question = { frameRate, bufferBits, pcrIntervalMs: PCR_INTERVAL_MS, lookAheadSeconds: 0, loop: true };
   const transportRate = lowestRate([frames], question);
-  const { width, height } = format;
-  const traits = { codec: VIDEO_CODECS[format.codec], width, height, frameRate, bufferBits, transportRate };
+  const { width, height, aspectRatio, bitDepth } = format;
+  const traits = {
+    codec: VIDEO_CODECS[format.codec],
+    width,
+    height,
+    aspectRatio,
+    bitDepth,
+    frameRate,
+    bufferBits,
+    transportRate,
+  };
   const needs = needsOf(frames, transportRate, bufferBits);
   return {
     video: { ...track, ...traits, origin, index, end: extent.end, needs },

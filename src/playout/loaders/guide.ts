@@ -18,7 +18,7 @@ export interface GuideService {
 
 export interface GuideOrder {
   path: string;
-  options: Pick<EitOptions, "transportStreamId" | "originalNetworkId" | "language" | "kinds" | "timeZone">;
+  options: Omit<EitOptions, "versions" | "warn">;
   services: GuideService[];
   /** Unix seconds. */
   now: number;

@@ -1,6 +1,6 @@
-import type { Cue } from "../../content/subtitles/cues.js";
 import { readCues } from "../../content/subtitles/read.js";
 import { type PageSet, readPages } from "../../content/teletext/read-pages.js";
+import { layOutSubtitles, type SubtitleLayout } from "../../content/teletext/subtitles.js";
 import type { Warn } from "../../core/errors.js";
 import { type PlaylistEntry, subtitlesOf } from "../library/playlist.js";
 
@@ -11,14 +11,9 @@ export function loadPages(
   return readPages(paths, { previous, warn });
 }
 
-export interface Subtitles {
-  name: string;
-  cues: Cue[];
-}
-
 /** Those of a clip, if it has any. */
-export function loadSubtitles(entry: PlaylistEntry, warn: Warn): Subtitles | undefined {
+export function loadSubtitles(entry: PlaylistEntry, warn: Warn): SubtitleLayout | undefined {
   const name = subtitlesOf(entry);
   if (name === undefined) return undefined;
-  return { name, cues: readCues(name, { warn }) };
+  return layOutSubtitles(readCues(name, { warn }), { name, warn });
 }

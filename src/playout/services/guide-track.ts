@@ -19,7 +19,11 @@ const SERVICES_AT_A_TIME = 2;
 function optionsOf({ settings }: Plan): GuideOrder["options"] {
   return {
     transportStreamId: settings.transport_stream_id,
-    originalNetworkId: settings.network_id,
+    originalNetworkId: settings.locality.originalNetworkId,
+    country: settings.tot_country ?? settings.country,
+    region: settings.tot_region,
+    encoding: settings.locality.encoding,
+    nationalEncoding: settings.locality.nationalEncoding,
     language: settings.language,
     timeZone: settings.timezone,
     kinds: settings.guide === undefined ? ["pf"] : ["pf", "schedule"],
@@ -83,6 +87,7 @@ export class GuideTrack implements Track<Plan> {
   follow(plan: Plan): void {
     const earlier = this.plan;
     this.plan = plan;
+    this.markScrambled();
     const queryOf = (each: Plan): unknown => [optionsOf(each), each.settings.guide, servicesOf(each)];
     if (isSame(queryOf(plan), queryOf(earlier))) return;
     this.applying = undefined;
@@ -146,7 +151,12 @@ export class GuideTrack implements Track<Plan> {
     this.carousel = new EitCarousel(this.engine, 1);
     this.feed = new GuideFeed(this.engine, warn);
     this.exhausted.clear();
+    this.markScrambled();
     for (const id of this.ownEvents.keys()) this.announce(id);
+  }
+
+  private markScrambled(): void {
+    for (const { id, key } of this.plan.services) this.engine.setScrambled(id, key !== undefined);
   }
 
   private open(): void {

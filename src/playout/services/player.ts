@@ -259,7 +259,7 @@ export class Player {
     this.slotTime = Number.NEGATIVE_INFINITY;
     this.emptyClips = -1;
     this.sound.play(playing.reader, shift, from + shift);
-    this.subtitles?.play(from, from + shift, playing.media.duration - from);
+    this.subtitles?.play(from, from + shift);
   }
 
   private finish({ clip, reader }: Playing): void {

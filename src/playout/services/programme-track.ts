@@ -2,13 +2,13 @@ import type { QueueGroup } from "../../multiplexer/queue-group.js";
 import type { ServiceSignalling } from "../../psi/live/multiplex-tables.js";
 import { pidOfRole, type ServicePlan } from "../settings/plan.js";
 import { covers } from "../settings/profile.js";
+import type { Captions } from "./captions.js";
 import { Feed } from "./feed.js";
 import type { FeedPids, Feeds } from "./feeds.js";
 import type { NowNext } from "./now-next.js";
-import { PesTrack } from "./pes-track.js";
 import { Player } from "./player.js";
 import type { Rundown } from "./rundown.js";
-import { programmeEntries, TELETEXT_TYPES, teletextEntry } from "./stream-entries.js";
+import { programmeEntries } from "./stream-entries.js";
 import { SubtitleTrack } from "./subtitle-track.js";
 import type { Air, ClaimQueue, StreamEntry, Track } from "./track.js";
 
@@ -18,6 +18,7 @@ const TURNS_FORESEEN = 3;
 export interface ProgrammeParts {
   rundown: Rundown;
   nowNext: NowNext;
+  captions: Captions;
   feeds: Feeds;
   feedPids: FeedPids;
   claim: ClaimQueue;
@@ -59,7 +60,7 @@ export class ProgrammeTrack implements Track<ServicePlan> {
   }
 
   follow(plan: ServicePlan): void {
-    const { feeds, feedPids, claim } = this.parts;
+    const { feeds, feedPids, captions } = this.parts;
     const { feed, subtitles: page, name } = plan.settings;
     const earlier = this.plan;
     this.plan = plan;
@@ -69,10 +70,11 @@ export class ProgrammeTrack implements Track<ServicePlan> {
     }
     if (covers(plan.format.profile, earlier.format.profile)) this.player?.retune(plan.format.profile);
     else this.stopPlayer();
-    if (page !== this.subtitles?.page) {
-      const output = new PesTrack(claim(pidOfRole(plan, "subtitles")), this.air.end);
+    if (page === undefined) {
       this.subtitles?.close();
-      this.subtitles = page ? new SubtitleTrack(output, page, name, this.air) : undefined;
+      this.subtitles = undefined;
+    } else {
+      this.subtitles ??= new SubtitleTrack(captions, name, this.air);
     }
     if (this.player) this.player.subtitles = this.subtitles;
     this.announcedRevision = -1;
@@ -100,11 +102,9 @@ export class ProgrammeTrack implements Track<ServicePlan> {
   }
 
   streams(): StreamEntry[] {
-    const { plan, subtitles } = this;
+    const { plan } = this;
     const own = programmeEntries(plan.format.profile, pidOfRole(plan, "main"), pidOfRole(plan, "audio"), plan.language);
-    const captions =
-      subtitles && teletextEntry(pidOfRole(plan, "subtitles"), plan.language, TELETEXT_TYPES.subtitles, subtitles.page);
-    return [...((this.feed?.pmt?.stream_loop as StreamEntry[] | undefined) ?? own), ...(captions ? [captions] : [])];
+    return (this.feed?.pmt?.stream_loop as StreamEntry[] | undefined) ?? own;
   }
 
   tend(): void {
@@ -161,6 +161,7 @@ export class ProgrammeTrack implements Track<ServicePlan> {
     if (!this.player) return;
     this.player.close();
     this.player = undefined;
-    for (const role of ["main", "audio", "subtitles"] as const) this.parts.claim(pidOfRole(this.plan, role));
+    this.subtitles?.stop();
+    for (const role of ["main", "audio"] as const) this.parts.claim(pidOfRole(this.plan, role));
   }
 }

@@ -3,6 +3,7 @@ import type { Condition } from "../../core/condition.js";
 import type { Stage } from "../../core/stage.js";
 import type { PidQueue } from "../../multiplexer/pid-queue.js";
 import { QueueGroup } from "../../multiplexer/queue-group.js";
+import { describeComponents } from "../../psi/live/components.js";
 import type { RepeatedTable, ServiceSignalling } from "../../psi/live/multiplex-tables.js";
 import { caDescriptors } from "../../scrambling/ca-signalling.js";
 import { Scrambler } from "../../scrambling/scrambler.js";
@@ -10,16 +11,17 @@ import type { Clip } from "../library/clip.js";
 import type { EncodeQueue } from "../library/encode-queue.js";
 import type { Format } from "../library/format.js";
 import type { Media } from "../library/media.js";
-import type { MultiplexSettings } from "../settings/multiplex-file.js";
+import { type MultiplexSettings, namingOf } from "../settings/multiplex-file.js";
 import { findFormat, identityOf, PIDS_PER_SERVICE, pidOfRole, type ServicePlan } from "../settings/plan.js";
 import { misfit, widened } from "../settings/profile.js";
 import type { SavedService } from "../state-file.js";
 import { ApplicationTrack } from "./application-track.js";
+import { Captions } from "./captions.js";
 import { FeedPids, type Feeds } from "./feeds.js";
 import { NowNext } from "./now-next.js";
 import { ProgrammeTrack } from "./programme-track.js";
 import { Rundown } from "./rundown.js";
-import { serviceTypeOf } from "./stream-entries.js";
+import { presentationOf } from "./stream-entries.js";
 import { Supervised } from "./supervised.js";
 import { TeletextTrack } from "./teletext-track.js";
 import { type Air, isSame, type StreamEntry, type Track } from "./track.js";
@@ -38,6 +40,10 @@ export interface Facilities {
 /** The tracks that a service has only if its settings ask for them. */
 const OPTIONAL_TRACKS = ["teletext", "hbbtv"] as const;
 
+function isWanted(track: (typeof OPTIONAL_TRACKS)[number], { settings }: ServicePlan): boolean {
+  return settings[track] !== undefined || (track === "teletext" && settings.subtitles !== undefined);
+}
+
 /** One service on air: a list of tracks, and how they are described. */
 export class Service {
   readonly queues: QueueGroup;
@@ -46,6 +52,7 @@ export class Service {
   private readonly programme: Supervised<ProgrammeTrack>;
   private readonly tracks = new Map<string, Supervised<Track<ServicePlan>>>();
   private readonly feedPids: FeedPids;
+  private readonly captions = new Captions();
   private readonly eventIds: Map<string, number>;
   private readonly filler: Condition;
   private scrambledPids = new Set<number>();
@@ -66,7 +73,14 @@ export class Service {
     this.eventIds = new Map(saved?.eventIds);
     this.rundown = new Rundown(plan, saved?.place, encodes, air, (media) => this.makeRoomFor(media));
     const nowNext = new NowNext((events) => facilities.announce(this.plan.id, events));
-    const parts = { rundown: this.rundown, nowNext, feeds, feedPids: this.feedPids, claim: this.claim };
+    const parts = {
+      rundown: this.rundown,
+      nowNext,
+      captions: this.captions,
+      feeds,
+      feedPids: this.feedPids,
+      claim: this.claim,
+    };
     this.programme = new Supervised(name, () => new ProgrammeTrack(this.plan, parts, air), air);
     this.tracks.set("programme", this.programme);
     this.followTracks(undefined);
@@ -98,7 +112,7 @@ export class Service {
     this.plan = plan;
     this.rundown.follow(plan);
     for (const name of OPTIONAL_TRACKS) {
-      if (plan.settings[name]) continue;
+      if (isWanted(name, plan)) continue;
       this.tracks.get(name)?.close();
       this.tracks.delete(name);
     }
@@ -147,31 +161,30 @@ export class Service {
   describe(multiplex: MultiplexSettings): ServiceSignalling {
     const { plan } = this;
     const { id, settings, format, key } = plan;
-    const { name, number, provider = multiplex.name } = settings;
     const { PCR_PID = pidOfRole(plan, "main"), program_info_descriptor_loop = [] } =
       this.programme.attempt(({ clock }) => clock) ?? {};
     const streams = this.each((track) => track.streams()).flat();
     const rank = ({ elementary_PID: pid }: StreamEntry): number => (pid < plan.basePid + PIDS_PER_SERVICE ? pid : 0);
     // Every PID that the feed has been given, whether or not the PMT lists it just now.
     this.scrambledPids = new Set([pidOfRole(plan, "main"), pidOfRole(plan, "audio"), ...this.feedPids.given.values()]);
-    const type = serviceTypeOf(format.profile);
+    streams.sort((a, b) => rank(a) - rank(b));
+    const { type, picture } = presentationOf(format.profile, streams);
+    const components = describeComponents(streams, picture, plan.language);
     return {
       id,
       type,
       pmtPid: pidOfRole(plan, "pmt"),
-      channelNumber: number,
+      channelNumber: settings.number,
       pmt: {
         PCR_PID,
         program_info_descriptor_loop: [...program_info_descriptor_loop, ...(key ? caDescriptors(key) : [])],
-        stream_loop: streams.sort((a, b) => rank(a) - rank(b)),
+        stream_loop: components.streams,
       },
       sdt: {
         EIT_schedule_flag: multiplex.guide !== undefined,
         EIT_present_following_flag: true,
         free_CA_mode: key !== undefined,
-        service_descriptor_loop: [
-          { descriptor: "service_descriptor", service_type: type, service_provider_name: provider, service_name: name },
-        ],
+        service_descriptor_loop: [namingOf(settings, multiplex, type), ...components.descriptors],
       },
     };
   }
@@ -207,11 +220,11 @@ export class Service {
   private followTracks(earlier: ServicePlan | undefined): void {
     const { air, claim, plan } = this;
     const makers = {
-      teletext: () => new TeletextTrack(this.plan, claim, air),
+      teletext: () => new TeletextTrack(this.plan, this.captions, claim, air),
       hbbtv: () => new ApplicationTrack(this.plan, this.eventIds, claim, air),
     };
     for (const name of OPTIONAL_TRACKS) {
-      if (!plan.settings[name] || this.tracks.has(name)) continue;
+      if (!isWanted(name, plan) || this.tracks.has(name)) continue;
       this.tracks.set(name, new Supervised<Track<ServicePlan>>(`${plan.settings.name}'s ${name}`, makers[name], air));
     }
     if (!isSame(plan.key, earlier?.key))

@@ -1,35 +1,26 @@
-import type { Cue } from "../../content/subtitles/cues.js";
-import { SubtitleStream } from "../../content/teletext/subtitles.js";
-import { STAMP_HZ, TICKS_PER_STAMP } from "../../core/clock.js";
+import { FRAME_TICKS, type SubtitleLayout } from "../../content/teletext/subtitles.js";
+import { TICKS_PER_STAMP } from "../../core/clock.js";
 import { type Condition, explain } from "../../core/condition.js";
 import type { PlaylistEntry } from "../library/playlist.js";
-import type { Subtitles } from "../loaders/teletext.js";
-import type { PesTrack } from "./pes-track.js";
+import type { Captions } from "./captions.js";
 import type { Air } from "./track.js";
 
-const FRAME = 0.04 * STAMP_HZ;
-const TICKS_PER_MS = STAMP_HZ / 1000;
-/** EN 300 472 lets data wait 40 ms. */
-const LEAD = 0.038 * STAMP_HZ;
-const SPREAD = 0.015 * STAMP_HZ;
-/** A clip that was cut short may have left its words on screen, which a blank cue erases. */
-const BLANK: Cue = { start: 0, end: 40, lines: [] };
+const NONE: SubtitleLayout = { characterSet: 0, screens: [] };
 const MAX_REMEMBERED = 1000;
 
-/** The teletext subtitles of whichever clip is on air. Its times are 90 kHz ticks. */
+/** Times the teletext subtitles of whichever clip is on air. Its times are 90 kHz ticks. */
 export class SubtitleTrack {
-  private stream: SubtitleStream | undefined;
-  private next = 0;
+  /** `shift` turns the clip's times into the multiplex's, and `next` is the first screen that has not been given. */
+  private playing = { layout: NONE, shift: 0, start: 0, next: 0 };
   /** Those of the clip that is about to start. */
-  private coming: { isLoading: boolean; subtitles?: Subtitles } = { isLoading: false };
+  private coming: { isLoading: boolean; subtitles?: SubtitleLayout } = { isLoading: false };
   /** A clip's file is read at each of its turns, but what is wrong with it is said once. */
   private readonly said = new Set<string>();
   private readonly condition: Condition;
 
   /** @param name the service's */
   constructor(
-    private readonly output: PesTrack,
-    readonly page: number,
+    private readonly captions: Captions,
     name: string,
     private readonly air: Air,
   ) {
@@ -63,29 +54,34 @@ export class SubtitleTrack {
   }
 
   /** Starts on that clip, whose own time `from` goes on air at `start`. */
-  play(from: number, start: number, duration: number): void {
-    const { name = "", cues = [] } = this.coming.subtitles ?? {};
-    const options = { name, page: this.page, warn: this.warn, firstPts: start, durationMs: duration / TICKS_PER_MS };
-    const skipped = from / TICKS_PER_MS;
-    const shifted = (cue: Cue): Cue => ({ ...cue, start: Math.max(0, cue.start - skipped), end: cue.end - skipped });
-    try {
-      this.stream = new SubtitleStream([BLANK, ...cues.filter(({ end }) => end > skipped).map(shifted)], options);
-    } catch (error) {
-      this.fail(explain(error));
-      this.stream = new SubtitleStream([BLANK], options);
-    }
-    this.next = start;
+  play(from: number, start: number): void {
+    const layout = this.coming.subtitles ?? NONE;
+    const shown = layout.screens.findLastIndex(({ frame }) => frame * FRAME_TICKS <= from);
+    // The clip before may have been cut short with its words on screen.
+    if (shown < 0) this.captions.blank(start);
+    this.playing = { layout, shift: start - from, start, next: Math.max(0, shown) };
   }
 
-  /** Sends every frame that starts before `limit`. */
+  /** Hands on every screen that appears before `limit`. */
   fill(limit: number): void {
-    for (; this.stream && this.next + FRAME / 2 < limit; this.next += FRAME) {
-      const pes = this.stream.read();
-      if (pes) this.output.send(pes, (this.next - LEAD) * TICKS_PER_STAMP, SPREAD * TICKS_PER_STAMP);
+    const { playing } = this;
+    const { screens, characterSet } = playing.layout;
+    for (; playing.next < screens.length; playing.next++) {
+      const screen = screens[playing.next];
+      const time = Math.max(playing.start, screen.frame * FRAME_TICKS + playing.shift);
+      if (time >= limit) return;
+      this.captions.add({ time, screen, characterSet });
     }
+  }
+
+  /** Clears the screen, because the pictures have stopped. */
+  stop(): void {
+    this.playing = { ...this.playing, layout: NONE };
+    this.captions.blank(this.air.now() / TICKS_PER_STAMP);
   }
 
   close(): void {
+    this.stop();
     this.prepare(undefined);
   }
 

@@ -1,4 +1,5 @@
 import { AIT_INTERVAL_SECONDS } from "../../content/hbbtv/application.js";
+import { FIELDS_PER_SECOND } from "../../content/teletext/carousel.js";
 import { UsageError } from "../../core/errors.js";
 import { PACKET_BITS, PAYLOAD_SIZE } from "../../core/packet.js";
 import { printable } from "../../io/messages.js";
@@ -16,13 +17,15 @@ export interface BudgetLine {
 }
 
 const PCR_RATE = (1000 * PACKET_BITS) / PCR_INTERVAL_MS;
-/** Two packets a field, and two a frame. */
-const TELETEXT_RATE = 100 * PACKET_BITS;
-const SUBTITLE_RATE = 50 * PACKET_BITS;
 /** For a carousel that holds only the object that names the events. */
 const EVENT_OBJECT_RATE = 10_000;
 /** An AIT's size, less its application's address. */
 const AIT_BYTES = 70;
+/** Its names, linkage and delivery system; then a service's type and two forms of its number, in one section at most. */
+const NIT_BYTES = { fixed: 250, perService: 11, most: 1024 };
+const SDT_BYTES = { section: 1024, frame: 15, service: 10, component: 8, selectors: 6 };
+/** Video, sound, pages and subtitles; a feed may have more languages. */
+const COMPONENTS = { own: 4, feed: 10 };
 /** What a rate that nobody gave leaves spare, for later edits, and the steps that it comes in. */
 const SPARE = 1.1;
 const RATE_STEP = 100_000;
@@ -32,6 +35,24 @@ const SAMPLE_MARGIN = 0.6;
 /** A table of about that many bytes, that many times a second. */
 function tableRate(bytes: number, hertz: number): number {
   return Math.ceil((bytes + 1) / PAYLOAD_SIZE) * PACKET_BITS * hertz;
+}
+
+/** A service is never split, so each section but the last may be short of full by one. */
+function sdtRate({ settings, services }: Plan): number {
+  const sizes = services.map(({ settings: { name, provider = settings.name, feed } }) => {
+    const components = feed ? COMPONENTS.feed : COMPONENTS.own;
+    return (
+      SDT_BYTES.service + SDT_BYTES.selectors + Buffer.byteLength(name + provider) + components * SDT_BYTES.component
+    );
+  });
+  const total = sizes.reduce((sum, size) => sum + size, 0);
+  const room = SDT_BYTES.section - SDT_BYTES.frame - Math.max(...sizes);
+  return Math.floor(total / room) * tableRate(SDT_BYTES.section, 2) + tableRate((total % room) + SDT_BYTES.frame, 2);
+}
+
+/** The lines of teletext in a field: two packets' worth with pages, and one for subtitles alone. */
+export function teletextLines({ teletext }: ServiceSettings): number {
+  return teletext ? 7 : 3;
 }
 
 export function carouselRateOf({ folder, events, rate }: NonNullable<ServiceSettings["hbbtv"]>): number {
@@ -56,8 +77,9 @@ function serviceLines({ id, settings, format }: ServicePlan): BudgetLine[] {
     );
     add(`${audio.codec} at ${audio.sampleRate / 1000} kHz`, audio.transportRate);
   }
-  if (teletext) add("teletext", TELETEXT_RATE);
-  if (subtitles !== undefined) add("subtitles", SUBTITLE_RATE);
+  const texts = [...(teletext ? ["teletext"] : []), ...(subtitles === undefined ? [] : ["subtitles"])];
+  // A packet holds four units, and the header of each field's PES packet takes the room of one.
+  if (texts.length > 0) add(texts.join(", "), ((teletextLines(settings) + 1) / 4) * FIELDS_PER_SECOND * PACKET_BITS);
   if (hbbtv) {
     const aitBytes = AIT_BYTES + Buffer.byteLength(hbbtv.url ?? hbbtv.entry ?? "");
     add("HbbTV", tableRate(aitBytes, 1 / AIT_INTERVAL_SECONDS) + carouselRateOf(hbbtv));
@@ -68,16 +90,11 @@ function serviceLines({ id, settings, format }: ServicePlan): BudgetLine[] {
 
 /** @param guideRate the bit/s of the EIT, TDT and TOT */
 export function budgetOf({ settings, services }: Plan, guideRate: number): BudgetLine[] {
-  const nameBytes = services.reduce(
-    (sum, service) =>
-      sum + 12 + Buffer.byteLength(service.settings.name + (service.settings.provider ?? settings.name)),
-    0,
-  );
   const scrambles = services.some(({ key }) => key);
   const tables =
     tableRate(16 + 4 * services.length, 10) +
-    tableRate(1.2 * nameBytes + 15, 2) +
-    tableRate(150 + 8 * services.length, 0.5) +
+    sdtRate({ settings, services }) +
+    tableRate(NIT_BYTES.fixed + Math.min(NIT_BYTES.most, NIT_BYTES.perService * services.length), 0.5) +
     (scrambles ? tableRate(12, 2.5) : 0);
   const { firmware } = settings;
   return [

@@ -1,13 +1,18 @@
 /** The file that describes a multiplex for tscast. */
 
 import { dirname, resolve } from "node:path";
+import { type Locality, localityOf, parseCountry } from "../../content/epg/locality.js";
 import { UsageError, type Warn } from "../../core/errors.js";
 import { decimal, integer } from "../../io/command-line/values.js";
 import { parseReceiverUrl } from "../../io/net/url.js";
 import { readTextFile } from "../../io/text-file.js";
 import { STANDARD_RATES } from "../../media/video/frame-rate.js";
+import { PRIVATE_NETWORK_ID, SPECIFIERS } from "../../psi/countries.js";
 import { SourceDocument } from "../../psi/files/document.js";
+import { type DescriptorInput, encodeDescriptor, TEXT_ENCODINGS } from "../../psi/index.js";
+import { highestChannelNumber } from "../../psi/live/channel-numbers.js";
 import { TableError, within } from "../../psi/syntax/error.js";
+import { inPreferredTable } from "../../psi/text/table-choice.js";
 import { parseDestination } from "../output/destination.js";
 import { matching, oneOf, path, rate, whole, words } from "./kinds.js";
 import { AUDIO_CODECS, VIDEO_CODECS } from "./profile.js";
@@ -79,7 +84,10 @@ const service = group({
   name: required(name, "the name in channel lists"),
   provider: optional(name, "by default the network's name"),
   id: optional(whole(1, 0xffff), "service_id; by default the first free number"),
-  number: optional(whole(1, 999), "the channel number"),
+  number: optional(
+    whole(1, highestChannelNumber(SPECIFIERS.nordig)),
+    "the channel number: up to 999, or 9999 for NorDig",
+  ),
   radio: defaulted(yesOrNo, false, "whether it has sound alone"),
   language: optional(language, "of the sound and the text; by default the multiplex's"),
   playlist: optional(listOf(entry), "clips to loop"),
@@ -172,9 +180,27 @@ const fields = group({
   modulation: optional(modulation, "sets the rate, and is needed for a radio output"),
   to: defaulted(listOf(mapped(words, parseDestination)), [], "the outputs"),
   transport_stream_id: defaulted(whole(0, 0xffff), 1, "unique within the network"),
-  network_id: defaulted(whole(0, 0xffff), 0xff01, "also the original_network_id"),
+  country: optional(mapped(words, parseCountry), "an ISO 3166 code such as GBR: signals as that country's sets expect"),
+  network_id: defaulted(whole(0, 0xffff), PRIVATE_NETWORK_ID, "of the NIT"),
+  original_network_id: optional(whole(0, 0xffff), "by default the country's, or else the network_id"),
+  channel_number_specifier: optional(
+    whole(1, 0xffffffff),
+    "the private_data_specifier of channel numbers; by default the country's, or else 0x28",
+  ),
+  character_table: optional(
+    oneOf(...TEXT_ENCODINGS),
+    "for all names and guide text that it can hold; by default ISO-6937, then the country's",
+  ),
+  tot_country: optional(
+    mapped(words, parseCountry),
+    "for the TOT and age ratings; by default the country, or else the time zone's",
+  ),
+  tot_region: optional(whole(0, 60), "the TOT's country_region_id, in a country with several time zones"),
   language: defaulted(language, "eng", "an ISO 639-2 code"),
-  timezone: optional(timeZone, "of schedules, the guide and the time tables; by default the system's"),
+  timezone: optional(
+    timeZone,
+    "of schedules, the guide and the time tables; by default the country's, or else the system's",
+  ),
   guide: optional(path, "an XMLTV file or an epg-web database"),
   cache: optional(
     group(
@@ -200,7 +226,7 @@ const fields = group({
   services: required(listOf(service), "the television and radio services"),
 });
 
-export type MultiplexSettings = Read<typeof fields>;
+export type MultiplexSettings = Read<typeof fields> & { locality: Locality & { originalNetworkId: number } };
 export type ServiceSettings = Read<typeof service>;
 export type Entry = Read<typeof entry>;
 
@@ -238,7 +264,42 @@ function checkService({
   return subtitles && (feed || radio) ? "subtitles go with television clips, not with a feed or radio" : undefined;
 }
 
-export const multiplexSettings: Setting<MultiplexSettings> = mapped(fields, (settings) => {
+/** How the SDT names a service of that type. */
+export function namingOf(service: ServiceSettings, multiplex: MultiplexSettings, type: number): DescriptorInput {
+  return {
+    descriptor: "service_descriptor",
+    service_type: type,
+    service_provider_name: inPreferredTable(service.provider ?? multiplex.name, multiplex.locality),
+    service_name: inPreferredTable(service.name, multiplex.locality),
+  };
+}
+
+function checkSignalling(service: ServiceSettings, multiplex: MultiplexSettings): string | undefined {
+  const highest = highestChannelNumber(multiplex.locality.channelNumberSpecifier);
+  if ((service.number ?? 0) > highest) return `its number must be from 1 to ${highest}; only NorDig's go higher`;
+  try {
+    encodeDescriptor(namingOf(service, multiplex, 1));
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof TableError)) throw error;
+    return "its name and its provider's take more than the 252 bytes that the SDT has for them; shorten one";
+  }
+}
+
+function withLocality(given: Read<typeof fields>): MultiplexSettings {
+  const locality = localityOf({
+    country: given.country,
+    originalNetworkId: given.original_network_id,
+    channelNumberSpecifier: given.channel_number_specifier,
+    encoding: given.character_table,
+    timeZone: given.timezone,
+  });
+  const originalNetworkId = locality.originalNetworkId ?? given.network_id;
+  return { ...given, timezone: locality.timeZone, locality: { ...locality, originalNetworkId } };
+}
+
+export const multiplexSettings: Setting<MultiplexSettings> = mapped(fields, (given) => {
+  const settings = withLocality(given);
   const { services } = settings;
   if (services.length === 0 || services.length > MAX_SERVICES)
     throw within(new TableError(`give from 1 to ${MAX_SERVICES}`), "services");
@@ -248,7 +309,8 @@ export const multiplexSettings: Setting<MultiplexSettings> = mapped(fields, (set
     const shared = (["name", "id", "number"] as const).find(
       (key) => each[key] !== undefined && services.findIndex((other) => other[key] === each[key]) < index,
     );
-    const problem = checkService(each) ?? (shared && `an earlier service has the same ${shared}`);
+    const problem =
+      checkService(each) ?? checkSignalling(each, settings) ?? (shared && `an earlier service has the same ${shared}`);
     if (problem) throw within(new TableError(problem), "services", index);
   }
   return { ...settings, modulation: inNetwork(settings.modulation, settings.network_id) };

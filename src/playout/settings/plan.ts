@@ -10,8 +10,8 @@ import { chooseProfile } from "./profile.js";
 
 const FIRST_SERVICE_PID = 0x100;
 export const PIDS_PER_SERVICE = 16;
-/** A service's PIDs, from its base. */
-const PID_ROLES = { pmt: 0, main: 1, audio: 2, teletext: 3, subtitles: 4, ait: 5, carousel: 6, events: 7 };
+/** A service's PIDs, from its base. Offset 4 is free: teletext subtitles share the pages' PID. */
+const PID_ROLES = { pmt: 0, main: 1, audio: 2, teletext: 3, ait: 5, carousel: 6, events: 7 };
 /** What a dead feed's black and silence are made to. */
 const FEED_FILLER = { video: { rate: 400e3 }, audio: { codec: "mp2", rate: 64e3 } } as const;
 /** In real time, clips are read for this long to choose a format, and a disk is waited for this long. */

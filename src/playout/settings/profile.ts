@@ -17,6 +17,9 @@ export interface VideoTraits {
   /** Bit/s of transport packets. */
   transportRate: number;
   bufferBits: number;
+  /** By default 16:9 and 8, as all that is encoded. */
+  aspectRatio?: number;
+  bitDepth?: number;
 }
 
 export interface AudioTraits {
@@ -81,12 +84,14 @@ function adoptedVideo([first, ...rest]: VideoTraits[]): Profile["video"] {
   const rate = Math.max(50e3, Math.floor(((needed - videoOverhead(first.frameRate)) * PAYLOAD_SIZE) / PACKET_SIZE));
   const least = first.codec === "mpeg2" ? LEAST_BUFFER_BITS : 0;
   const bufferBits = Math.max(least, ...alike.map((traits) => traits.bufferBits));
-  const { codec, width, height, frameRate } = first;
+  const { codec, width, height, frameRate, aspectRatio } = first;
   return {
     codec,
     width,
     height,
     frameRate,
+    aspectRatio,
+    bitDepth: Math.max(...alike.map(({ bitDepth = 8 }) => bitDepth)),
     rate,
     transportRate: Math.ceil(HEADROOM * needed),
     bufferBits,

@@ -23,8 +23,8 @@ const channelNumber = {
   _: reserved(5),
   logical_channel_number: uint(10),
 };
-/** EACEM, NorDig, the DTG and Australia. */
-const CHANNEL_NUMBER_SPECIFIERS = [0x28, 0x29, 0x233a, 0x3200];
+/** EACEM, the DTG and Australia. */
+const CHANNEL_NUMBER_SPECIFIERS = [0x28, 0x233a, 0x3200];
 
 /** The descriptors of the NIT, BAT and TOT. */
 export const networkDescriptors = {
@@ -192,6 +192,18 @@ export const networkDescriptors = {
       }).when("tfs_flag", 1),
     }).optional(),
   })),
+  nordig_logical_channel_descriptor: descriptor(
+    0x83,
+    { specifiers: [0x29], clause: "NorDig Unified, 12.2.9.2" },
+    () => ({
+      services: loop({
+        service_id: uint(16),
+        visible_service_flag: flag(true),
+        _: reserved(1),
+        logical_channel_number: uint(14),
+      }),
+    }),
+  ),
   logical_channel_descriptor: descriptor(0x83, { specifiers: CHANNEL_NUMBER_SPECIFIERS, clause: "IEC 62216" }, () => ({
     services: loop(channelNumber),
   })),

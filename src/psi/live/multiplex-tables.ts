@@ -1,4 +1,6 @@
-import type { DescriptorInput, TableInput, TableInputNamed } from "../index.js";
+import { SPECIFIERS } from "../countries.js";
+import { type DescriptorInput, encodeDescriptor, type TableInput, type TableInputNamed, type Text } from "../index.js";
+import { channelListDescriptors, channelNumberDescriptors } from "./channel-numbers.js";
 import { NIT_PID, PAT_PID, SDT_PID } from "./pids.js";
 
 export interface ServiceSignalling {
@@ -15,7 +17,11 @@ export interface MultiplexSignalling {
   transportStreamId: number;
   originalNetworkId: number;
   networkId: number;
-  networkName: string;
+  networkName: Text;
+  /** By default EACEM's, under which most European receivers read channel numbers. */
+  channelNumberSpecifier?: number;
+  /** ISO 3166 alpha-3, for NorDig's channel list. */
+  country?: string;
   /** For the NIT's first loop, such as a linkage. */
   networkDescriptors?: DescriptorInput[];
   /** For this stream's entry in the NIT, such as its delivery system. */
@@ -30,30 +36,35 @@ export interface RepeatedTable {
   intervalSeconds: number;
 }
 
-/** EACEM's, under which most European receivers read channel numbers. */
-const CHANNEL_NUMBER_SPECIFIER = 0x28;
-/** What fits in one descriptor, at four bytes a service. */
-const SERVICES_PER_DESCRIPTOR = 63;
+/** A stream's entry in the NIT may not be split between sections. TR 101 211, 4.1.11.1.2. */
+const TRANSPORT_LOOP_BYTES = 1002;
+/** What one descriptor holds, at three bytes a service. */
+const MAX_LISTED_SERVICES = 85;
 
-function inGroups<T>(items: readonly T[]): T[][] {
-  const count = Math.ceil(items.length / SERVICES_PER_DESCRIPTOR);
-  return Array.from({ length: count }, (_, i) =>
-    items.slice(i * SERVICES_PER_DESCRIPTOR, (i + 1) * SERVICES_PER_DESCRIPTOR),
-  );
+function fitsTransportLoop(loop: readonly DescriptorInput[]): boolean {
+  return loop.reduce((size, descriptor) => size + encodeDescriptor(descriptor).length, 0) <= TRANSPORT_LOOP_BYTES;
 }
 
-function serviceLists(services: readonly ServiceSignalling[]): DescriptorInput[] {
-  const types = services.map(({ id, type }) => ({ service_id: id, service_type: type }));
+/** The service list is optional, but there may be only one, and it must be complete. TR 101 211, 4.2.1.2.2. */
+function serviceList(services: readonly ServiceSignalling[]): DescriptorInput[] {
+  if (services.length === 0 || services.length > MAX_LISTED_SERVICES) return [];
+  const listed = services.map(({ id, type }) => ({ service_id: id, service_type: type }));
+  return [{ descriptor: "service_list_descriptor", services: listed }];
+}
+
+function transportLoop(multiplex: MultiplexSignalling): DescriptorInput[] {
+  const { services, transportDescriptors = [], channelNumberSpecifier = SPECIFIERS.eacem, country } = multiplex;
   const numbers = services.flatMap(({ id, channelNumber }) =>
     channelNumber === undefined ? [] : { service_id: id, logical_channel_number: channelNumber },
   );
-  return [
-    ...inGroups(types).map((group): DescriptorInput => ({ descriptor: "service_list_descriptor", services: group })),
-    ...inGroups(numbers).flatMap((group): DescriptorInput[] => [
-      { descriptor: "private_data_specifier_descriptor", private_data_specifier: CHANNEL_NUMBER_SPECIFIER },
-      { descriptor: "logical_channel_descriptor", services: group },
-    ]),
+  const loop = [
+    ...transportDescriptors,
+    ...serviceList(services),
+    ...channelNumberDescriptors(numbers, channelNumberSpecifier),
   ];
+  if (channelNumberSpecifier !== SPECIFIERS.nordig || country === undefined) return loop;
+  const withLists = [...loop, ...channelListDescriptors(numbers, country)];
+  return fitsTransportLoop(withLists) ? withLists : loop;
 }
 
 /** The PAT, PMTs, SDT and NIT that describe a multiplex. */
@@ -73,7 +84,7 @@ export function multiplexTables(multiplex: MultiplexSignalling): RepeatedTable[]
     original_network_id,
     service_loop: services.map(({ id, sdt }) => ({ ...sdt, service_id: id })),
   };
-  const transport_descriptor_loop = [...(multiplex.transportDescriptors ?? []), ...serviceLists(services)];
+  const transport_descriptor_loop = transportLoop(multiplex);
   const nit: TableInput = {
     table: "network_information_section",
     network_id: multiplex.networkId,

@@ -3,6 +3,7 @@
 import { countryCode, languageCode } from "../../content/epg/codes.js";
 import { EIT_KINDS, type EitKind } from "../../content/epg/eit/engine.js";
 import type { Assignment } from "../../content/epg/followed-guide.js";
+import { parseCountry } from "../../content/epg/locality.js";
 import { TimeZone } from "../../content/epg/time-zone.js";
 import { UsageError } from "../../core/errors.js";
 import { choice, integer, type Value, value } from "../../io/command-line/values.js";
@@ -47,3 +48,5 @@ export const country: Value<string> = value(
     return code;
   },
 ).called("CODE");
+
+export const receiversCountry: Value<string> = value("an ISO 3166 code, such as GBR", parseCountry).called("CODE");

@@ -33,6 +33,11 @@ TDT and TOT on PID 20. A database needs no --service: its services have their id
   },
   options: {
     service: kinds.assignment.many().default([]),
+    scrambled: kinds.streamId
+      .about("mark the events of this service as scrambled")
+      .called("SERVICE_ID")
+      .many()
+      .default([]),
     tsid: kinds.streamId.about("this stream's transport_stream_id").default(1),
     onid: kinds.streamId.about("its original_network_id").default(1),
     now: text.about("the time to take for the present, such as 2027-03-01T20:30").called("TIME").optional(),
@@ -71,6 +76,7 @@ xmltv2eit guide.xml --service one.example=1 --timezone Europe/Rome --follow --ra
     guide,
     service,
     moreServices,
+    scrambled,
     tsid,
     onid,
     now,
@@ -105,6 +111,7 @@ xmltv2eit guide.xml --service one.example=1 --timezone Europe/Rome --follow --ra
       versions,
       warn,
     });
+    for (const id of scrambled) engine.setScrambled(id, true);
     const feed = new FollowedGuide(guide, [...service, ...moreServices], engine, warn, strict);
     const time = start ?? Date.now() / 1000;
     if (follow && !rate)

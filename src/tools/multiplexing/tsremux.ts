@@ -1,8 +1,9 @@
 import { statSync } from "node:fs";
 import { setImmediate, setTimeout } from "node:timers/promises";
+import { localityOf } from "../../content/epg/locality.js";
 import { UsageError } from "../../core/errors.js";
 import { defineTool } from "../../io/command-line/define-tool.js";
-import { bitRate, integer, text, value } from "../../io/command-line/values.js";
+import { bitRate, choice, integer, text, value } from "../../io/command-line/values.js";
 import { openPackets } from "../../io/input.js";
 import { openLiveSource } from "../../io/live-source.js";
 import { warn } from "../../io/messages.js";
@@ -11,6 +12,8 @@ import { standardOutput } from "../../io/output.js";
 import { withProgress } from "../../io/progress.js";
 import { now } from "../../io/timer.js";
 import { RemuxSession, type SessionInput } from "../../multiplexer/session.js";
+import { TEXT_ENCODINGS } from "../../psi/text/text.js";
+import { receiversCountry, zoneName } from "../arguments/guide.js";
 
 /** Live output runs this far ahead of real time, so that the tool that paces it next never runs dry. */
 const HEAD_START_MS = 200;
@@ -58,14 +61,33 @@ input becomes null packets, and rejoins by itself.`,
     service: selection.called("N:ID[=NEW_ID]").many().default([]),
     name: naming.called("ID=NAME").many().default([]),
     tsid: id.about("transport_stream_id (default: the first input's)").called("N").optional(),
-    onid: id.about("original_network_id and network_id (default: the first input's)").called("N").optional(),
+    onid: id
+      .about("original_network_id and network_id (default: the country's, or the first input's)")
+      .called("N")
+      .optional(),
+    nid: id.about("network_id, apart from --onid").called("N").optional(),
+    country: receiversCountry
+      .about("signal as this country's sets expect, such as GBR: network id, channel numbers, names and TOT")
+      .optional(),
+    specifier: integer(1, 0xffffffff)
+      .about("the private_data_specifier of channel numbers (default: the country's, or 0x28)")
+      .called("N")
+      .optional(),
+    encoding: choice(...TEXT_ENCODINGS)
+      .about("the character table to prefer for --name")
+      .called("NAME")
+      .optional(),
+    timezone: zoneName.about("with --country, the TOT's time zone (default: the country's)"),
+    region: integer(0, 60).about("with --country, the TOT's country_region_id").called("N").optional(),
     delay: integer(150, 5000)
       .about("milliseconds for which live inputs are buffered against jitter")
       .called("MS")
       .default(500),
   },
   example: "tsremux --rate 13271000 film.ts udp://127.0.0.1:7002 --service 2:1=20 --name 20=News > muxed.ts",
-  async run({ inputs, rate, service, name, tsid, onid, delay }) {
+  async run({ inputs, rate, service, name, tsid, onid, nid, country, specifier, encoding, timezone, region, delay }) {
+    if (country === undefined && (timezone !== undefined || region !== undefined))
+      throw new UsageError("--timezone and --region describe the TOT that --country makes; give that too");
     const stray = service.find(({ input }) => input < 1 || input > inputs.length);
     if (stray)
       throw new UsageError(`--service: there is no input ${stray.input}; they count from 1 to ${inputs.length}`);
@@ -79,6 +101,9 @@ input becomes null packets, and rejoins by itself.`,
       rate,
       transportStreamId: tsid,
       originalNetworkId: onid,
+      networkId: nid,
+      locality: localityOf({ country, channelNumberSpecifier: specifier, encoding, timeZone: timezone }),
+      region,
       names: new Map(name),
       delaySeconds: delay / 1000,
       warn,

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { EitEngine } from "../../../src/content/epg/eit/engine.js";
 import { timeOffsetSection } from "../../../src/content/epg/eit/time-tables.js";
 import { TimeZone } from "../../../src/content/epg/time-zone.js";
 import { crc32 } from "../../../src/core/crc.js";
@@ -82,7 +83,7 @@ test("long text is spread over descriptors that each decode alone, in any charac
 test("languages, genres and ratings carry over, and share the room fairly", () => {
   const warnings = [];
   const texts = [
-    { language: "it", title: "è".repeat(300), description: "à".repeat(9000) },
+    { language: "it", title: "è".repeat(300), description: "a".repeat(9000) },
     { title: "News", subtitle: "Late", description: "b".repeat(9000) },
   ];
   const all = descriptorsOf(
@@ -94,7 +95,7 @@ test("languages, genres and ratings carry over, and share the room fairly", () =
     { language: "eng", warn: (message) => warnings.push(message) },
   );
   expect(all.slice(0, 4)).toMatchObject([
-    { ISO_639_language_code: "ita", event_name: "è".repeat(249) },
+    { ISO_639_language_code: "ita", event_name: "è".repeat(125) },
     { ISO_639_language_code: "eng", event_name: "News", text: "Late" },
     { contents: [{ content_nibble_level_1: 1 }, { content_nibble_level_1: 4, content_nibble_level_2: 3 }] },
     { ratings: [{ country_code: "ITA", rating: 11 }] },
@@ -209,4 +210,19 @@ test("a wall time leads back to its instant, in any zone", () => {
     ),
     { seed: 2 },
   );
+});
+
+test.each([
+  ["It’s ‘on’", {}, "4974b97320a96f6eb9"],
+  ["Café", { country: "FRA" }, "436166c265"],
+  ["5 €", {}, "0b3520a4"],
+  ["5 €", { country: "GBR" }, "3520a4"],
+  ["It’s 5 €", { country: "DEU" }, "4974b973203520a4"],
+  ["Да", { country: "BGR" }, "01b4d0"],
+  ["Café", { encoding: "ISO-8859-9" }, "05436166e9"],
+  ["a – b", {}, "156120e280932062"],
+])("%s with %j is sent as %s", (title, options, hex) => {
+  const engine = new EitEngine({ transportStreamId: 1, originalNetworkId: 1, ...options });
+  const { descriptors } = engine.writer.pack({ start: 0, stop: 1, texts: [{ title }] });
+  expect(Buffer.from(descriptors.subarray(6, 6 + descriptors[5])).toString("hex")).toBe(hex);
 });

@@ -71,7 +71,7 @@ export class EitCarousel {
     const { engine } = this;
     if (this.options.timeTables !== false && this.time >= Math.floor(this.timeTablesSent / 2) * TIME_PERIOD) {
       const isTdt = this.timeTablesSent++ % 2 === 0;
-      const section = isTdt ? timeDateSection(now) : timeOffsetSection(now, engine.zone, engine.country);
+      const section = isTdt ? timeDateSection(now) : timeOffsetSection(now, engine.zone, engine.country, engine.region);
       this.timePacketizer.push(section, this.holder);
       return;
     }

@@ -1,6 +1,7 @@
 import { once, type Warn } from "../../../core/errors.js";
 import { Flaws } from "../../../core/flaws.js";
 import { VersionKeeper } from "../../../core/versions.js";
+import { nationalRules, regionOf } from "../../../psi/countries.js";
 import type { TextEncoding } from "../../../psi/text/text.js";
 import { countryOfZone, NO_COUNTRY } from "../codes.js";
 import type { GuideEvent } from "../guide.js";
@@ -22,16 +23,20 @@ export interface EitOptions {
   kinds?: readonly EitKind[];
   /** How many days of schedule, counted from the last midnight UTC; by default 64, the most that there can be. */
   days?: number;
-  /** Whose repetition rates to keep, of those in TS 101 211, 4.4. By default, terrestrial. */
+  /** Whose repetition rates to keep, of those in TR 101 211, 4.4. By default, terrestrial. */
   network?: "terrestrial" | "cable" | "satellite";
   /** ISO 639-2, for text that names no language; by default `und`. */
   language?: string;
   /** The character table for all text that it can hold; by default, chosen for each text. */
   encoding?: TextEncoding;
+  /** The table for text that the default one cannot hold; by default that of `country`, if it is given. */
+  nationalEncoding?: TextEncoding;
   /** An IANA name; by default, the machine's zone. */
   timeZone?: string;
   /** ISO 3166 alpha-3, for age ratings and the TOT; by default, the zone's country. */
   country?: string;
+  /** The TOT's country_region_id; by default the zone's. */
+  region?: number;
   /** One that knows an earlier run's versions, to carry them on. */
   versions?: VersionKeeper;
   warn?: Warn;
@@ -50,6 +55,7 @@ export class EitEngine {
   readonly writer: EventWriter;
   private readonly versions: VersionKeeper;
   private readonly warn: Warn;
+  private readonly scrambled = new Set<string>();
   private knownCountry: string | undefined;
   private updatedAt = 0;
   private validUntil = 0;
@@ -59,8 +65,9 @@ export class EitEngine {
     this.versions = options.versions ?? new VersionKeeper();
     this.warn = options.warn ?? (() => {});
     const warnOnce = once(this.warn);
+    const { encoding, nationalEncoding = nationalRules(options.country).characterTable } = options;
     this.writer = new EventWriter(
-      { encoding: options.encoding, language: options.language ?? "und", country: () => this.country },
+      { encoding, nationalEncoding, language: options.language ?? "und", country: () => this.country },
       (title) => warnOnce(`text that is too long for an EIT event is cut short, first in "${title.slice(0, 50)}"`),
     );
   }
@@ -68,6 +75,10 @@ export class EitEngine {
   get country(): string {
     this.knownCountry ??= this.options.country ?? countryOfZone(this.zone.name) ?? NO_COUNTRY;
     return this.knownCountry;
+  }
+
+  get region(): number {
+    return this.options.region ?? regionOf(this.country, this.zone.name);
   }
 
   get services(): ServiceTables[] {
@@ -95,8 +106,17 @@ export class EitEngine {
       );
     }
     tables.events = list;
-    this.entries.set(key, { tables, nowNextUntil: Number.NEGATIVE_INFINITY, segment: Number.NaN });
-    this.validUntil = Number.NEGATIVE_INFINITY;
+    this.renew(key, tables);
+  }
+
+  /** Sets free_CA_mode in all of a service's events, from the next `update`. */
+  setScrambled(service: ServiceChoice, isScrambled: boolean): void {
+    const { key } = this.resolve(service);
+    if (this.scrambled.has(key) === isScrambled) return;
+    if (isScrambled) this.scrambled.add(key);
+    else this.scrambled.delete(key);
+    const tables = this.entries.get(key)?.tables;
+    if (tables) this.renew(key, tables);
   }
 
   removeService(service: ServiceChoice): void {
@@ -147,5 +167,11 @@ export class EitEngine {
       key: `${originalNetworkId}.${transportStreamId}.${serviceId}`,
       isActual: transportStreamId === options.transportStreamId && originalNetworkId === options.originalNetworkId,
     };
+  }
+
+  private renew(key: string, tables: ServiceTables): void {
+    for (const table of [tables.nowNext, ...tables.schedule]) table.isScrambled = this.scrambled.has(key);
+    this.entries.set(key, { tables, nowNextUntil: Number.NEGATIVE_INFINITY, segment: Number.NaN });
+    this.validUntil = Number.NEGATIVE_INFINITY;
   }
 }

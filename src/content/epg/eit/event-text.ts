@@ -1,68 +1,72 @@
 /** DVB text for events: which table it gets, and where it can be cut. */
-import {
-  codeArray,
-  encodeTextInFirst,
-  isPlainAscii,
-  selectorOf,
-  TEXT_ENCODINGS,
-  type TextEncoding,
-} from "../../../psi/text/text.js";
+import { type TablePreference, tablesToTry } from "../../../psi/text/table-choice.js";
+import { codeArray, encodeTextInFirst, isPlainAscii, selectorOf, type TextEncoding } from "../../../psi/text/text.js";
 
 export const NO_TEXT: Uint8Array = new Uint8Array(0);
 
-/** Text that is not ASCII always names its table, because decoders disagree about the default one. */
-const ENCODINGS: readonly TextEncoding[] = [
-  ...new Set<TextEncoding>(["ISO-8859-15", "ISO-8859-2", ...TEXT_ENCODINGS.filter((name) => name !== "ISO-6937")]),
-];
 const SCRATCH_SIZE = 1 << 14;
+const LONGEST_SELECTOR = 3;
+
+interface Candidates {
+  encodings: readonly TextEncoding[];
+  /** Those before the first that is Unicode. */
+  smallTables: { encoding: TextEncoding; selector: readonly number[]; codes?: Uint16Array }[];
+}
+
+function candidatesOf(encodings: readonly TextEncoding[]): Candidates {
+  const end = encodings.findIndex((name) => name.startsWith("UTF"));
+  const smallTables = encodings
+    .slice(0, end)
+    .map((encoding) => ({ encoding, selector: selectorOf(encoding), codes: undefined }));
+  return { encodings, smallTables };
+}
 
 /** Gives what `encodeTextInFirst` would, but for most text in one pass and with no buffer of its own. */
 export class EventTextEncoder {
-  private readonly encodings: readonly TextEncoding[];
-  /** Those before the first whose characters may take more than a byte. */
-  private readonly oneByteTables: { encoding: TextEncoding; selector: readonly number[]; codes?: Uint16Array }[];
+  private readonly usual: Candidates;
+  private readonly withEuro: Candidates;
   private readonly units = new Uint16Array(SCRATCH_SIZE);
   private readonly unitBytes = Buffer.from(this.units.buffer);
   private readonly store = new ArrayBuffer(SCRATCH_SIZE);
   private readonly bytes = Buffer.from(this.store);
   private used = 0;
 
-  constructor(preferred?: TextEncoding) {
-    this.encodings = preferred ? [preferred, ...ENCODINGS] : ENCODINGS;
-    const end = this.encodings.findIndex((name) => !name.startsWith("ISO-8859"));
-    this.oneByteTables = this.encodings
-      .slice(0, end)
-      .map((encoding) => ({ encoding, selector: selectorOf(encoding), codes: undefined }));
+  constructor(preference: TablePreference) {
+    this.usual = candidatesOf(tablesToTry(preference, false));
+    this.withEuro = candidatesOf(tablesToTry(preference, true));
   }
 
   /** The result is valid until `release`. */
   encode(text: string | undefined): Uint8Array {
     if (!text) return NO_TEXT;
-    const hasRoom = this.used + text.length + 3 <= SCRATCH_SIZE;
+    // In the default table, a letter with an accent takes two bytes.
+    const hasRoom = this.used + 2 * text.length + LONGEST_SELECTOR <= SCRATCH_SIZE;
     if (isPlainAscii(text)) return hasRoom ? this.take(this.bytes.write(text, this.used, "latin1")) : Buffer.from(text);
-    return (hasRoom && this.encodeInOneByteTable(text)) || (encodeTextInFirst(text, this.encodings) ?? NO_TEXT);
+    const { encodings, smallTables } = text.includes("€") ? this.withEuro : this.usual;
+    return (hasRoom && this.encodeInSmallTable(text, smallTables)) || (encodeTextInFirst(text, encodings) ?? NO_TEXT);
   }
 
   release(): void {
     this.used = 0;
   }
 
-  private encodeInOneByteTable(text: string): Uint8Array | undefined {
+  private encodeInSmallTable(text: string, tables: Candidates["smallTables"]): Uint8Array | undefined {
     const { units, bytes, used } = this;
     const length = this.unitBytes.write(text, 0, "utf16le") >> 1;
-    for (const table of this.oneByteTables) {
+    for (const table of tables) {
       table.codes ??= codeArray(table.encoding);
       const { codes, selector } = table;
-      const first = used + selector.length;
+      let end = used + selector.length;
       let i = 0;
       for (; i < length; i++) {
         const code = codes[units[i]];
         if (code === 0) break;
-        bytes[first + i] = code;
+        if (code > 0xff) bytes[end++] = code >> 8;
+        bytes[end++] = code;
       }
       if (i < length) continue;
       for (let at = 0; at < selector.length; at++) bytes[used + at] = selector[at];
-      return this.take(selector.length + length);
+      return this.take(end - used);
     }
     return undefined;
   }

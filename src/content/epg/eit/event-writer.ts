@@ -3,17 +3,16 @@
  * declarations, because a guide has tens of thousands; the tests read them back through those declarations.
  */
 import { MAX_SECTION_SIZE } from "../../../core/section.js";
-import type { TextEncoding } from "../../../psi/text/text.js";
+import { EIT_HEADER_SIZE, EVENT_HEADER_SIZE } from "../../../psi/live/eit-bytes.js";
+import type { TablePreference } from "../../../psi/text/table-choice.js";
 import { toBcd, writeUtcTime } from "../../../psi/time.js";
 import { languageCode } from "../codes.js";
 import { genreOf } from "../genres.js";
 import type { EventText, GuideEvent } from "../guide.js";
 import { boundary, EventTextEncoder, NO_TEXT, selectorSize } from "./event-text.js";
 
-export const EIT_HEADER_SIZE = 14;
 /** What a section holds, between its header and its CRC. */
 export const EVENT_ROOM: number = MAX_SECTION_SIZE - EIT_HEADER_SIZE - 4;
-export const EVENT_HEADER_SIZE = 12;
 
 const SHORT_EVENT = 0x4d;
 const EXTENDED_EVENT = 0x4e;
@@ -30,9 +29,7 @@ const MAX_LIST = 16;
 const SLAB_SIZE = 1 << 18;
 const NO_TEXTS: EventText[] = [];
 
-export interface Locale {
-  /** The character table to use for all text that it can hold. */
-  encoding?: TextEncoding;
+export interface Locale extends TablePreference {
   /** ISO 639-2, for text that names no language. */
   language: string;
   /** ISO 3166 alpha-3, for ratings that name no country. */
@@ -48,7 +45,7 @@ export class EventWriter {
     private readonly locale: Locale,
     private readonly onShortened: (title: string) => void,
   ) {
-    this.texts = new EventTextEncoder(locale.encoding);
+    this.texts = new EventTextEncoder(locale);
   }
 
   /** The event with its descriptors in place of its text. */

@@ -1,8 +1,8 @@
-/** How often each section must go out, and the rate that this takes. TS 101 211, 4.4. */
+/** How often each section must go out, and the rate that this takes. TR 101 211, 4.4. */
 import { PACKET_BITS, PAYLOAD_SIZE } from "../../../core/packet.js";
+import { EIT_HEADER_SIZE } from "../../../psi/live/eit-bytes.js";
 import { DAY } from "../guide.js";
 import type { EitEngine } from "./engine.js";
-import { EIT_HEADER_SIZE } from "./event-writer.js";
 import { SECTIONS_PER_SEGMENT, SEGMENT, SEGMENTS_PER_TABLE, type ServiceTables } from "./service-tables.js";
 
 /** Between sections of one sub-table: the 25 ms of EN 300 468, 5.1.4, and some more for a multiplexer's jitter. */

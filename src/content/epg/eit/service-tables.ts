@@ -1,10 +1,11 @@
-/** Lays a service's events out as present/following and schedule. TS 101 211, 4.1.4. */
+/** Lays a service's events out as present/following and schedule. TR 101 211, 4.1.4. */
 
 import type { Warn } from "../../../core/errors.js";
 import type { VersionKeeper } from "../../../core/versions.js";
+import { EVENT_HEADER_SIZE } from "../../../psi/live/eit-bytes.js";
 import { DAY, HOUR } from "../guide.js";
 import type { EventList } from "./event-list.js";
-import { EVENT_HEADER_SIZE, EVENT_ROOM } from "./event-writer.js";
+import { EVENT_ROOM } from "./event-writer.js";
 import { type SectionPlan, type ServiceAddress, SubTable } from "./sub-table.js";
 
 export const SEGMENT: number = 3 * HOUR;

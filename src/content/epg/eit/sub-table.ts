@@ -1,6 +1,6 @@
 import type { VersionKeeper } from "../../../core/versions.js";
+import { EIT_HEADER_SIZE, markEventsScrambled } from "../../../psi/live/eit-bytes.js";
 import { keepVersion } from "../../../psi/versioning.js";
-import { EIT_HEADER_SIZE } from "./event-writer.js";
 
 export interface ServiceAddress {
   serviceId: number;
@@ -18,6 +18,7 @@ export interface SectionPlan {
 /** The sections of one service with one table_id. Its version goes up when, and only when, they change. */
 export class SubTable {
   sections: Uint8Array[] = [];
+  isScrambled = false;
   private version: number | undefined;
 
   constructor(
@@ -58,6 +59,7 @@ export class SubTable {
       section.set(piece, at);
       at += piece.length;
     }
+    if (this.isScrambled) markEventsScrambled(section);
     return section;
   }
 }

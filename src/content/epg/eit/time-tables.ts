@@ -7,11 +7,12 @@ export function timeDateSection(now: number): Uint8Array {
 }
 
 /** A zone with no summer time announces a change to the same offset, a year on. */
-export function timeOffsetSection(now: number, zone: TimeZone, country: string): Uint8Array {
+export function timeOffsetSection(now: number, zone: TimeZone, country: string, region = 0): Uint8Array {
   const change = zone.nextChange(now) ?? (Math.floor(now / DAY) + 365) * DAY;
   const [offset, nextOffset] = [zone.offsetAt(now), zone.offsetAt(change)];
   const entry = {
     country_code: country,
+    country_region_id: region,
     // One sign serves both offsets.
     local_time_offset_polarity: offset < 0 || nextOffset < 0 ? 1 : 0,
     local_time_offset: Math.abs(offset),
