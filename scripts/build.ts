@@ -45,10 +45,11 @@ async function buildLibrary(): Promise<void> {
 
 /** The development dependencies whose code ends up in dist/ have their licences carried with it. */
 function writeNotices(): void {
-  const notices = ["commander", "dgram-as-promised", "yargs-parser", "skulpt", "preact", "uplot"].map((name) => {
+  const notices = ["commander", "dgram-as-promised", "yargs-parser", "preact", "uplot"].map((name) => {
     const file = readdirSync(`node_modules/${name}`).find((entry) => /^licen[cs]e/i.test(entry));
     return `==== ${name} ====\n\n${readFileSync(`node_modules/${name}/${file}`, "utf8")}`;
   });
+  notices.push(`==== Python's library, from pypyjs ====\n\n${readFileSync("scripts/python-licence.txt", "utf8")}`);
   writeFileSync("dist/THIRD-PARTY-NOTICES.txt", notices.join("\n"));
 }
 

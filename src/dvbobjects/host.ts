@@ -1,101 +1,243 @@
-/** The files and the terminal of a running script. */
-import { appendFileSync, existsSync, statSync } from "node:fs";
+/** The files and the terminal of a script that the built-in Python runs. */
+import {
+  accessSync,
+  appendFileSync,
+  closeSync,
+  constants,
+  fstatSync,
+  ftruncateSync,
+  openSync,
+  statSync,
+  writeSync,
+} from "node:fs";
 import { dirname, resolve } from "node:path";
-import { readWholeFile } from "../io/input.js";
-import { type Output, openOutput, replaceFile } from "../io/output.js";
-import { PythonError } from "./native.js";
+import { readSome, writeAll } from "../io/blocking.js";
+import { isTerminal, textOutput } from "../io/output.js";
+import { type Files, readForScript, saveInPlace } from "./files.js";
 
-const MAX_READ_BYTES = 256 << 20;
 /** Beyond this, a file is written as the script goes, and so no longer in one atomic step. */
 const MAX_HELD_BYTES = 32 << 20;
+/** C's library holds this much of standard output, unless that is a terminal. */
+const OUTPUT_BUFFER_BYTES = 4096;
+const STANDARD_DESCRIPTORS: Record<string, number> = { "/dev/stdin": 0, "/dev/stdout": 1, "/dev/stderr": 2 };
 
-interface Handle {
-  path: string;
-  held: Uint8Array[];
-  heldBytes: number;
-  /** The next commit replaces the file; after that, commits append. */
-  replaces: boolean;
-  written: boolean;
-  /** It must leave the file alone unless it writes: see `open`. */
-  spares: boolean;
-  /** A FIFO or device, which gets each write at once. */
-  stream?: Output;
+export interface Stream {
+  /** Up to `count` bytes; none at the end. */
+  read(count: number): Uint8Array;
+  write(bytes: Uint8Array): void;
+  flush(): void;
+  /** @param keep false after a failure, to drop what is still held */
+  close(keep: boolean): void;
+}
+
+/** A FIFO, a device or a standard stream. */
+class Pipe implements Stream {
+  constructor(
+    private readonly host: Host,
+    private readonly descriptor: number,
+  ) {}
+
+  read(count: number): Uint8Array {
+    this.host.beforeActing();
+    const bytes = Buffer.allocUnsafe(count);
+    return bytes.subarray(0, readSome(this.descriptor, bytes, 0, count));
+  }
+
+  write(bytes: Uint8Array): void {
+    this.host.hasActed = true;
+    writeAll(this.descriptor, bytes);
+  }
+
+  flush(): void {}
+
+  close(): void {
+    if (this.descriptor > 2) closeSync(this.descriptor);
+  }
+}
+
+class StandardOutput implements Stream {
+  readonly isTerminal = isTerminal(1);
+  private held: Uint8Array[] = [];
+  private heldBytes = 0;
+
+  constructor(private readonly host: Host) {}
+
+  read(): Uint8Array {
+    return new Uint8Array();
+  }
+
+  write(bytes: Uint8Array): void {
+    this.held.push(bytes);
+    this.heldBytes += bytes.length;
+    if (this.isTerminal || this.heldBytes > OUTPUT_BUFFER_BYTES) this.flush();
+  }
+
+  flush(): void {
+    if (this.heldBytes === 0) return;
+    const bytes = Buffer.concat(this.held);
+    this.held = [];
+    this.heldBytes = 0;
+    this.host.hasActed = true;
+    textOutput.write(bytes);
+  }
+
+  close(): void {
+    this.flush();
+  }
 }
 
 /**
- * Holds what a script writes until something could read it, and then replaces the file atomically. So a muxer never
- * sees half a table, and a script that fails leaves the file that it was writing as it was.
+ * A regular file. What a script writes to it is held until something could read it, and then replaces the file
+ * atomically. So a muxer never sees half a table, and a script that fails leaves the file as it was.
  */
-export class Host {
-  private readonly handles = new Map<number, Handle>();
-  private nextHandle = 1;
+export class DiskFile implements Stream {
+  position = 0;
+  /** In Python, some of what was written would still be in this handle's buffer. */
+  hasBufferedData = false;
+  /** Whether opening it empties the file even if nothing is written: see `Host.open`. */
+  empties = true;
+  /** `undefined` once writes go straight to the disk. */
+  private held: Uint8Array[] | undefined;
+  private heldBytes = 0;
+  private descriptor: number | undefined;
 
-  open(name: string, append: boolean): number {
-    const path = resolve(name);
-    const status = statSync(path, { throwIfNoEntry: false });
-    if (!existsSync(dirname(path))) throw new PythonError("IOError", `cannot write ${name}: no such folder`);
-    const handle: Handle = { path, held: [], heldBytes: 0, replaces: !append, written: false, spares: false };
-    if (name === "/dev/stdout" || (status && !status.isFile())) handle.stream = openOutput(name);
-    // Scripts leave a file unclosed and open it again. In Python, the first handle's buffer then outlives the truncation.
-    for (const earlier of this.handles.values()) {
-      if (earlier.path !== path) continue;
-      handle.spares ||= earlier.written;
-      earlier.spares = true;
-      this.commit(earlier);
+  /** @param mode `r`, `w` or `a`, perhaps with `+` */
+  constructor(
+    private readonly host: Host,
+    readonly path: string,
+    private readonly mode: string,
+  ) {
+    if (mode[0] === "r") this.descriptor = openSync(path, mode);
+    else this.held = [];
+    if (mode === "a") this.position = statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+  }
+
+  get size(): number {
+    return fstatSync(this.opened()).size;
+  }
+
+  read(count: number): Uint8Array {
+    const descriptor = this.opened();
+    const bytes = Buffer.allocUnsafe(count);
+    const length = readSome(descriptor, bytes, 0, count, this.position);
+    this.position += length;
+    return bytes.subarray(0, length);
+  }
+
+  write(bytes: Uint8Array): void {
+    this.hasBufferedData = true;
+    if (this.held) {
+      this.held.push(bytes);
+      this.heldBytes += bytes.length;
+      if (this.heldBytes > MAX_HELD_BYTES) this.store();
+    } else {
+      this.host.hasActed = true;
+      for (let done = 0; done < bytes.length; )
+        done += writeSync(this.opened(), bytes, done, bytes.length - done, this.position + done);
     }
-    this.handles.set(this.nextHandle, handle);
-    return this.nextHandle++;
+    this.position = this.mode === "a+" ? this.size : this.position + bytes.length;
   }
 
-  write(number: number, bytes: Uint8Array): void {
-    const handle = this.handles.get(number);
-    if (!handle) throw new PythonError("ValueError", "I/O operation on closed file");
-    handle.written = true;
-    if (handle.stream) {
-      handle.stream.write(bytes);
-      return;
-    }
-    handle.held.push(bytes);
-    handle.heldBytes += bytes.length;
-    if (handle.heldBytes > MAX_HELD_BYTES) this.commit(handle);
+  seek(position: number): void {
+    this.flush();
+    this.position = position;
   }
 
-  /** @param keep false after a failure, to drop what is still held */
-  close(number: number, keep = true): void {
-    const handle = this.handles.get(number);
-    if (!handle) return;
-    this.handles.delete(number);
-    if (handle.stream) handle.stream.close();
-    else if (keep && !handle.written && !handle.spares) this.store(handle);
-    else if (keep) this.commit(handle);
+  truncate(size: number): void {
+    this.host.hasActed = true;
+    ftruncateSync(this.opened(), size);
   }
 
-  closeAll(keep: boolean): void {
-    for (const number of [...this.handles.keys()]) this.close(number, keep);
-  }
-
-  /** Puts all that has been written on disk. Call it before anything else may look at the files. */
   flush(): void {
-    for (const handle of this.handles.values()) this.commit(handle);
+    this.store();
+    this.hasBufferedData = false;
+  }
+
+  close(keep: boolean): void {
+    if (keep) this.flush();
+    this.host.forget(this);
+    if (this.descriptor !== undefined) closeSync(this.descriptor);
+  }
+
+  /** Puts what is held on the disk. */
+  store(): void {
+    if (!this.held || (this.held.length === 0 && !this.empties)) return;
+    const bytes = Buffer.concat(this.held);
+    this.held = undefined;
+    this.host.hasActed = true;
+    if (this.mode[0] === "a") appendFileSync(this.path, bytes);
+    else saveInPlace(this.path, bytes);
+  }
+
+  private opened(): number {
+    this.host.flushPath(this.path);
+    this.descriptor ??= openSync(this.path, this.mode[0] === "a" ? "a+" : "r+");
+    return this.descriptor;
+  }
+}
+
+export class Host implements Files {
+  /** Whether anything outside this process could tell that the script has run. */
+  hasActed = false;
+  readonly standardInput: Stream = new Pipe(this, 0);
+  readonly standardOutput = new StandardOutput(this);
+  readonly standardError: Stream = new Pipe(this, 2);
+  private readonly files = new Set<DiskFile>();
+
+  /** @param isInUse whether the script still refers to a file that it opened earlier */
+  open(name: string, mode: string, isInUse: (file: DiskFile) => boolean): Stream {
+    if (Object.hasOwn(STANDARD_DESCRIPTORS, name)) return new Pipe(this, STANDARD_DESCRIPTORS[name]);
+    const path = resolve(name);
+    if (mode[0] === "r") this.flushPath(path);
+    const status = statSync(name, { throwIfNoEntry: mode[0] === "r" });
+    if (status?.isDirectory() || name.endsWith("/")) openSync(name, "r+");
+    if (status && !status.isFile()) {
+      this.beforeActing();
+      return new Pipe(this, openSync(name, mode));
+    }
+    if (mode[0] !== "r") accessSync(status ? name : dirname(name), constants.W_OK);
+    const file = new DiskFile(this, path, mode);
+    for (const earlier of mode[0] === "r" ? [] : this.filesAt(path)) {
+      // Scripts leave a file unclosed and open it again. In Python, the first handle's buffer outlives the truncation.
+      if (earlier.hasBufferedData && isInUse(earlier)) file.empties = false;
+      earlier.hasBufferedData = false;
+      if (mode[0] === "w") earlier.empties = false;
+      earlier.store();
+    }
+    this.files.add(file);
+    return file;
+  }
+
+  forget(file: DiskFile): void {
+    this.files.delete(file);
+  }
+
+  /** Puts what has been written to one file on the disk. Call it before looking at that file. */
+  flushPath(name: string): void {
+    for (const file of this.filesAt(resolve(name))) file.store();
+  }
+
+  /** Puts all that has been written on the disk. */
+  flush(): void {
+    for (const file of this.files) file.store();
+  }
+
+  beforeActing(): void {
+    this.hasActed = true;
+    this.flush();
   }
 
   readFile(path: string): Uint8Array {
-    this.flush();
-    try {
-      return readWholeFile(path, MAX_READ_BYTES);
-    } catch (error) {
-      throw new PythonError("IOError", (error as Error).message);
-    }
+    this.flushPath(path);
+    return readForScript(path);
   }
 
-  private commit(handle: Handle): void {
-    if (handle.held.length > 0) this.store(handle);
+  /** @param keep false after a failure, to leave the files that are still open as they were */
+  closeFiles(keep: boolean): void {
+    for (const file of this.files) file.close(keep);
   }
 
-  private store(handle: Handle): void {
-    const bytes = Buffer.concat(handle.held);
-    if (handle.replaces) replaceFile(handle.path, bytes);
-    else appendFileSync(handle.path, bytes);
-    Object.assign(handle, { held: [], heldBytes: 0, replaces: false });
+  private filesAt(path: string): DiskFile[] {
+    return [...this.files].filter((file) => file.path === path);
   }
 }

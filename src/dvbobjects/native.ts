@@ -1,23 +1,28 @@
-/** How to write a Python module in TypeScript. Nothing here knows the engine; `modules.ts` lists the modules. */
+/** How the classes of `dvbobjects` are declared. Nothing here knows which Python runs the script. */
 import { DataError } from "../core/errors.js";
-import type { Host } from "./host.js";
+import type { Files } from "./files.js";
 
-/** A Python value: a `str` is bytes, lists and tuples are arrays, `None` is null, and a bool is 0 or 1. */
-export type Value = number | Uint8Array | null | Value[] | Instance;
+/**
+ * A Python value: a byte string is bytes, lists and tuples are arrays, `None` is null, and a bool is 0 or 1. Unicode
+ * text is bytes too if it is ASCII, and otherwise a string, which is good only as a path.
+ */
+export type Value = number | Uint8Array | string | null | Value[] | Instance;
 
-/** What may be handed to Python. A string goes as UTF-8, and `undefined` as `None`. */
-export type Result = Value | string | boolean | undefined | readonly Result[] | Tuple | Float | Map<string, Result>;
+/** What may be handed to Python. `undefined` goes as `None`. */
+export type Result = number | Float | Uint8Array | undefined;
 
-export class Tuple {
-  constructor(readonly items: readonly Result[]) {}
-}
+/** A class's attribute or a module's constant. A string goes as bytes. */
+export type Constant = number | string | Uint8Array | null | [];
+
+/** Deeper than any table, and the end of a list that holds itself. */
+export const MAX_LIST_DEPTH = 100;
 
 /** A number that stays a float when it is whole. */
 export class Float {
   constructor(readonly value: number) {}
 }
 
-/** Raises a given built-in exception. Any other `UserError` is a `ValueError`, and a failed system call an `OSError`. */
+/** Raises a given built-in exception. Any other `UserError` is a `ValueError`, or an `IOError` if it is about a file. */
 export class PythonError extends DataError {
   constructor(
     readonly type: string,
@@ -34,12 +39,13 @@ export function asNumber(value: Value | undefined, name: string): number {
 
 export function asBytes(value: Value | undefined, name: string): Uint8Array {
   if (value instanceof Uint8Array) return value;
+  if (typeof value === "string") throw new PythonError("ValueError", `${name} is Unicode; encode() it first`);
   throw new PythonError("TypeError", `${name} must be a string`);
 }
 
 /** For a path or a command, which the system takes as UTF-8. */
 export function asText(value: Value | undefined, name: string): string {
-  return Buffer.from(asBytes(value, name)).toString();
+  return typeof value === "string" ? value : Buffer.from(asBytes(value, name)).toString();
 }
 
 export function asList(value: Value | undefined, name: string): Value[] {
@@ -54,9 +60,7 @@ export abstract class Instance {
   /** An attribute of the object or its class, or `undefined`. */
   abstract find(name: string): Value | undefined;
   abstract set(name: string, value: Result): void;
-  abstract call(method: string, ...values: Result[]): Value;
-  /** Appends to the list in an attribute, in place. */
-  abstract append(name: string, value: Result): void;
+  abstract call(method: string): Value;
 
   get(name: string): Value {
     const value = this.find(name);
@@ -98,34 +102,35 @@ export function packed(item: Value, name: string): Uint8Array {
 export interface Call {
   values: Value[];
   keywords: Record<string, Value>;
-  host: Host;
+  files: Files;
 }
 
-// biome-ignore lint/suspicious/noConfusingVoidType: a function that returns nothing has the type void
-export type NativeFunction = (call: Call) => Result | void;
-export type NativeMethod = (self: Instance, call: Call) => ReturnType<NativeFunction>;
+export type NativeFunction = (call: Call) => Result;
+export type NativeMethod = (self: Instance, call: Call) => Result;
 
 export interface NativeClass {
   /** By default `DVBobject`, whose constructor and `set()` store their keywords as attributes. */
-  base?: NativeClass;
+  base?: "Descriptor" | "Section";
   /** Attributes of the class. */
-  defaults?: Record<string, Result>;
-  /** If given, the constructor takes these, by position or keyword, and no others. Those in `defaults` are optional. */
+  defaults?: Record<string, Constant>;
+  /** If given, the constructor takes these, by position or keyword, and no others. */
   parameters?: readonly string[];
-  /** Runs before the constructor stores its arguments: the place to give each object lists of its own. */
-  initialize?(self: Instance): void;
+  /** Attributes that start as an empty list of each object's own. */
+  lists?: readonly string[];
+  /** Methods that append their argument to a list, and the name of that list. */
+  adders?: Record<string, string>;
   methods?: Record<string, NativeMethod>;
 }
 
 export interface NativeModule {
   /** Modules whose names this one passes on. Its own names win, and then those of later modules. */
   includes?: readonly string[];
-  /** Modules that it has imported, and so passes on by name. */
+  /** Modules that it imports, and so passes on by name. */
   imports?: readonly string[];
   classes?: Record<string, NativeClass>;
   functions?: Record<string, NativeFunction>;
-  constants?: Record<string, Result>;
+  constants?: Record<string, Constant>;
 }
 
-/** Modules by their dotted names. A string is Python source. Packages above them exist by themselves. */
-export type ModuleSet = Record<string, NativeModule | string>;
+/** Modules by their dotted names. Packages above them exist by themselves. */
+export type ModuleSet = Record<string, NativeModule>;

@@ -1,132 +1,90 @@
-/** Runs an OpenCaster table script. */
-import { existsSync, realpathSync } from "node:fs";
-import { dirname } from "node:path";
+/** Runs an OpenCaster table script in the Python that it needs. The choice is made before the script has any effect. */
 import { DataError } from "../core/errors.js";
-import { readWholeFile } from "../io/input.js";
-import { report } from "../io/messages.js";
-import { ReaderGone, textOutput } from "../io/output.js";
-import { DVBobject } from "./classes/bases.js";
-import { Host } from "./host.js";
-import { MODULES } from "./modules.js";
-import { Bridge } from "./python/bridge.js";
-import { installByteStrings } from "./python/byte-strings.js";
-import { DIALECT, libraryFile, loadEngine, type Py } from "./python/engine.js";
-import { MAX_SCRIPT_BYTES, prepareSource } from "./python/source.js";
+import { Engine, Unsupported } from "./engine/engine.js";
+import { findLack } from "./engine/survey.js";
+import { PythonSyntaxError } from "./engine/syntax/source.js";
+import { findPython, howToInstall, PYTHON_NAMES, type PythonVersion } from "./real/find-python.js";
+import { compilesIn, type RealRun, runReal, runRealAndWait } from "./real/run-real.js";
+import { interpreterNamedBy, ownFilesOf } from "./script-kind.js";
 
-/** Folders that exist only on the engine's search path. */
-const NATIVE = "src/native";
-const LIBRARY = "src/lib";
+/** Modules of the standard library that only Python 3 has. */
+const PYTHON_3_MODULES =
+  /^(asyncio|concurrent|configparser|dataclasses|enum|html|http|pathlib|queue|typing|urllib\.\w+|zoneinfo)\b/;
 
-function fromBytes(characters: string): string {
-  return Buffer.from(characters, "latin1").toString();
+export interface Script {
+  path: string;
+  /** `sys.argv` after the path. */
+  words: readonly Buffer[];
+  /** The user's choice, if there is one. */
+  python?: "builtin" | PythonVersion;
 }
 
-/** The file that the engine asks for, if it is a module of ours: a stub that fetches its names, or its Python source. */
-function nativeFile(path: string): string | undefined {
-  const [, stem, isPackage, extension] = /^src\/native\/(.+?)(\/__init__)?\.(js|py)$/.exec(path) ?? [];
-  const name = stem?.replaceAll("/", ".");
-  if (!name || Object.keys(MODULES).some((other) => other.startsWith(`${name}.`)) !== Boolean(isPackage))
-    return undefined;
-  const module = Object.hasOwn(MODULES, name) ? MODULES[name] : undefined;
-  if (typeof module === "string") return extension === "py" ? module : undefined;
-  if (extension !== "js" || !(module || isPackage)) return undefined;
-  return `var $builtinmodule = () => ({ ...Sk.nativeNames(${JSON.stringify(name)}) });`;
+type OnRead = (path: string) => void;
+
+/** @param reason why the script needs it, with the place */
+function realRun(script: Script, version: PythonVersion, reason: string): RealRun {
+  const named = interpreterNamedBy(script.path);
+  const program = findPython(version, named);
+  if (program) return { ...script, program };
+  const otherwise =
+    version === "2" && !script.python ? "; if the script is Python 3, start it with #!/usr/bin/env python3" : "";
+  throw new DataError(`${reason}: ${howToInstall(version)}${otherwise}`);
 }
 
-class ScriptRun {
-  private readonly Sk = loadEngine();
-  private readonly host = new Host();
-  private readonly bridge = new Bridge(this.Sk, MODULES, DVBobject, this.host);
-  /** The user's files, by the names that the engine knows them under. */
-  private readonly sources = new Map<string, string>();
+/** A script that is not Python 2 may be Python 3. */
+function asPython3(script: Script, error: PythonSyntaxError): RealRun {
+  const program = findPython("3");
+  if (!program) throw new DataError(`${error.message}; if the script is Python 3, ${howToInstall("3")}`);
+  if (!ownFilesOf(script.path).every(({ path }) => compilesIn(program, path))) throw error;
+  return { ...script, program };
+}
 
-  constructor(private readonly onRead: (path: string) => void) {}
+function handOver(script: Script, lack: string): RealRun {
+  const missing = /support the module ([\w.]+)$/.exec(lack)?.[1] ?? "";
+  const isPython3 = PYTHON_3_MODULES.test(missing) && !/python2/.test(interpreterNamedBy(script.path) ?? "");
+  const program = isPython3 ? findPython("3") : undefined;
+  if (program && compilesIn(program, script.path)) return { ...script, program };
+  return realRun(script, isPython3 && !program ? "3" : "2", lack);
+}
 
-  run(path: string, words: readonly string[]): number {
-    const { Sk } = this;
-    const { compile } = Sk;
-    // The engine pastes a file's name into the code that it makes, so the user's files go by numbers there.
-    Sk.compile = (source: string, name: string, ...rest: unknown[]): Py => {
-      if (name.startsWith(`${NATIVE}/`)) return compile(source, name, ...rest);
-      const file = name === "__main__.py" ? path : fromBytes(name);
-      const alias = `script${this.sources.size}`;
-      this.sources.set(alias, file);
-      this.onRead(file);
-      const compiled = compile(prepareSource(readWholeFile(file, MAX_SCRIPT_BYTES), file), alias, ...rest);
-      const literal = JSON.stringify(Buffer.from(file).toString("latin1"));
-      return {
-        ...compiled,
-        code: compiled.code.replaceAll(
-          `$loc.__file__=new Sk.builtins.str('${alias}')`,
-          () => `$loc.__file__=new Sk.builtins.str(${literal})`,
-        ),
-      };
-    };
-    let status: number | undefined;
-    try {
-      this.configure(path, words);
-      Sk.importModuleInternal_("__main__", false, "__main__", "", undefined, false, false);
-      status = 0;
-    } catch (error) {
-      if (!(error instanceof Sk.builtin.SystemExit)) throw this.explained(error, path);
-      status = this.exitStatus((error as Py).args.v[0]);
-    } finally {
-      Sk.compile = compile;
-      this.host.closeAll(status !== undefined);
+/** Runs the script in the built-in Python and returns its exit status, or else says how a real one must run it. */
+function runOrHandOver(script: Script, onRead: OnRead): number | RealRun {
+  const { path, words, python } = script;
+  if (python === "2" || python === "3") return realRun(script, python, `${PYTHON_NAMES[python]} is not here`);
+  if (!python && /python3[\d.]*$/.test(interpreterNamedBy(path) ?? ""))
+    return realRun(script, "3", `${path}:1: this script is for Python 3`);
+  const engine = new Engine(path, words, onRead);
+  if (python === "builtin") return engine.run();
+  let lack: string | undefined;
+  try {
+    lack = findLack(engine);
+  } catch (error) {
+    if (error instanceof PythonSyntaxError) return asPython3(script, error);
+    throw error;
+  }
+  if (lack) return handOver(script, lack);
+  const folder = process.cwd();
+  try {
+    return engine.run();
+  } catch (error) {
+    if (!(error instanceof Unsupported)) throw error;
+    if (error.hasActed) {
+      throw new DataError(`${error.message}, and the script has had effects already; run it with tables2ts --python 2`);
     }
-    return status;
-  }
-
-  private configure(path: string, words: readonly string[]): void {
-    const { Sk, bridge } = this;
-    Sk.configure({
-      __future__: { ...Sk.python2, ...DIALECT },
-      sysargv: [path, ...words].map((word) => bridge.toPython(word).v),
-      read: (file: string) => this.read(file),
-      output: (characters: string) => textOutput.write(Buffer.from(characters, "latin1")),
-    });
-    Sk.nativeNames = (name: string): Py => bridge.namespace(name);
-    Sk.sysmodules = new Sk.builtin.dict([]);
-    Sk.realsyspath = bridge.toPython([NATIVE, LIBRARY, existsSync(path) ? dirname(realpathSync(path)) : "."]);
-    installByteStrings(bridge);
-    const prelude = Sk.importModule("_prelude", false, false).$d;
-    for (const { $mangled } of prelude.__all__.v) Sk.builtins[$mangled] = prelude[$mangled];
-  }
-
-  /** `undefined` sends the engine on to the next folder. A user's file is read later, when it is compiled. */
-  private read(file: string): string | undefined {
-    if (file.startsWith(`${NATIVE}/`)) return nativeFile(file);
-    if (file.startsWith(`${LIBRARY}/`)) return libraryFile(file.slice(LIBRARY.length + 1));
-    // A copy of OpenCaster's library on the script's path must not hide ours.
-    const isScript = file.endsWith(".py") && !file.endsWith("/dvbobjects/__init__.py");
-    return isScript && existsSync(fromBytes(file)) ? "" : undefined;
-  }
-
-  private exitStatus(value: Py): number {
-    if (value === undefined || value === this.Sk.builtin.none.none$) return 0;
-    if (value instanceof this.Sk.builtin.int_) return Number(value.v) & 255;
-    report(fromBytes(new this.Sk.builtin.str(value).v));
-    return 1;
-  }
-
-  /** A Python exception as one line, with the innermost place in the user's own files. */
-  private explained(error: Py, path: string): unknown {
-    const cause = error?.nativeError ?? error;
-    if (cause instanceof DataError || cause instanceof ReaderGone) return cause;
-    const tooDeep = cause instanceof RangeError;
-    if (!(error instanceof this.Sk.builtin.BaseException) && !tooDeep) return error;
-    const frame = error.traceback?.find(({ filename }: Py) => this.sources.has(filename));
-    const place = frame ? `${this.sources.get(frame.filename)}:${frame.lineno}` : path;
-    if (tooDeep) return new DataError(`${place}: RuntimeError: maximum recursion depth exceeded`);
-    const message = error.args.v.length > 0 ? fromBytes(new this.Sk.builtin.str(error.args.v[0]).v) : "";
-    return new DataError(`${place}: ${error.tp$name}${message && `: ${message}`}`);
+    process.chdir(folder);
+    return handOver(script, error.message);
   }
 }
 
-/**
- * Runs a script as `python2 path words...` would, and returns its exit status. An uncaught exception is a `DataError`.
- * @param onRead told of the script, and of each module of the user's that it imports
- */
-export function runScript(path: string, words: readonly string[], onRead: (path: string) => void = () => {}): number {
-  return new ScriptRun(onRead).run(path, words);
+/** Runs a script as Python would, and gives its exit status. An uncaught exception of the built-in one is a `DataError`. */
+export function runScript(script: Script): number | Promise<number> {
+  const outcome = runOrHandOver(script, () => {});
+  return typeof outcome === "number" ? outcome : runReal(outcome);
+}
+
+/** `runScript` for a caller that runs it again and again. @param onRead told of each of the user's files */
+export function runWatchedScript(script: Script, onRead: OnRead): number {
+  for (const { path } of ownFilesOf(script.path)) onRead(path);
+  const outcome = runOrHandOver(script, onRead);
+  return typeof outcome === "number" ? outcome : runRealAndWait(outcome);
 }

@@ -1,18 +1,9 @@
-import {
-  closeSync,
-  fchmodSync,
-  fstatSync,
-  fsyncSync,
-  openSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-} from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { closeSync, fstatSync, lstatSync, openSync, readlinkSync, realpathSync, rmSync, statSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
 import { DataError, UsageError } from "../core/errors.js";
 import type { Sink } from "../core/stage.js";
 import { writeAll } from "./blocking.js";
+import { type Draft, type SwapOptions, swapIn } from "./file-swap.js";
 import { errorCode, reasonOf } from "./system-error.js";
 
 /** The reader of an output has gone. A tool stops at once and says nothing, as one that dies of SIGPIPE does. */
@@ -81,15 +72,37 @@ export function openOutputs(paths: readonly string[], input: { isFileAt(path: st
 export interface Replacement extends Sink {
   /** Of the new file; absent for a FIFO or device. */
   descriptor: number | undefined;
-  /** Puts the new content in the file's place. With `durable: false` it does not wait for the disk. */
-  commit(options?: { durable?: boolean }): void;
+  /** Puts the new content in the file's place. */
+  commit(options?: SwapOptions): void;
   /** Leaves the old file as it was. It does nothing after `commit`. */
   abandon(): void;
 }
 
+/** Where a path leads, even if no file is there yet. */
+function followLinks(path: string): string {
+  if (!lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
+  return followLinks(resolve(realpathSync(dirname(path)), readlinkSync(path)));
+}
+
+/** @param exists whether the target does, and so can be rewritten even in a folder that takes no new file */
+function openDraft(target: string, exists: boolean): Draft {
+  const name = `.${basename(target).slice(0, 50)}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
+  const openIn = (folder: string): Draft => {
+    const path = join(folder, name);
+    return { path, descriptor: openSync(path, "wx+", exists ? 0o600 : 0o666), isBeside: folder === dirname(target) };
+  };
+  try {
+    return openIn(dirname(target));
+  } catch (error) {
+    if (!exists || errorCode(error) !== "EACCES") throw error;
+    closeSync(openSync(target, "r+"));
+    return openIn(process.getBuiltinModule("node:os").tmpdir());
+  }
+}
+
 /**
- * Starts to replace a file atomically: a reader sees the old content or the new, and a failure leaves the old. A
- * symbolic link is followed and the file's mode is kept. A FIFO or device is simply written to.
+ * Starts to replace a file atomically: a reader sees the old content or the new, and a failure leaves the old. The file
+ * keeps its owner, mode and links, and a watcher of `close_write` fires. A FIFO or device is simply written to.
  */
 export function openReplacement(path: string): Replacement {
   function attempt<T>(step: () => T): T {
@@ -100,37 +113,33 @@ export function openReplacement(path: string): Replacement {
     }
   }
   const existing = attempt(() => statSync(path, { throwIfNoEntry: false }));
-  const target = existing?.isFile() ? attempt(() => realpathSync(path)) : path;
-  const name = `.${basename(target).slice(0, 50)}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
-  const temporary = existing && !existing.isFile() ? undefined : join(dirname(target), name);
-  const descriptor = attempt(() => (temporary ? openSync(temporary, "wx") : openSync(path, "w")));
+  const isSpecial = existing !== undefined && !existing.isFile();
+  const target = isSpecial ? path : attempt(() => followLinks(path));
+  const draft = isSpecial ? undefined : attempt(() => openDraft(target, existing !== undefined));
+  const descriptor = draft?.descriptor ?? attempt(() => openSync(path, "w"));
   let isOpen = true;
   const close = (): void => {
     if (isOpen) closeSync(descriptor);
     isOpen = false;
+    if (draft) rmSync(draft.path, { force: true });
   };
   return {
-    descriptor: temporary ? descriptor : undefined,
+    descriptor: draft?.descriptor,
     write: (bytes) => writeTo(descriptor, path, bytes),
-    commit: ({ durable = true } = {}) =>
+    commit: (options = {}) =>
       attempt(() => {
-        if (temporary && existing) fchmodSync(descriptor, existing.mode);
-        if (temporary && durable) fsyncSync(descriptor);
+        if (draft) swapIn(draft, target, existing, options);
         close();
-        if (temporary) renameSync(temporary, target);
       }),
-    abandon() {
-      close();
-      if (temporary) rmSync(temporary, { force: true });
-    },
+    abandon: close,
   };
 }
 
-/** `openReplacement` in one step. `durable: false` is for files that are rewritten many times a second. */
+/** `openReplacement` in one step. */
 export function replaceFile(
   path: string,
   content: Uint8Array | string | ((sink: Sink) => void),
-  options: { durable?: boolean } = {},
+  options: SwapOptions = {},
 ): void {
   const file = openReplacement(path);
   try {

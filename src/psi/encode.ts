@@ -16,7 +16,7 @@ export interface EncodeOptions extends WriteOptions {
 }
 
 const MAX_SECTIONS = 256;
-const CRC_SIZE = 4;
+export const CRC_SIZE = 4;
 
 export const unknownTableFields = { data: bytes().about("the whole section, with its header and CRC") };
 

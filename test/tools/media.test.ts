@@ -46,7 +46,7 @@ test("a cut-off, empty or wrong file is named for what it is", () => {
     ["pesvideo2ts 100 25 112 1M 1 a.m2v", 1, /bare MPEG-2 video/],
     ["pesvideo2ts 100 25 112 1M 1 a.pes", 1, /no video, only audio/],
     ["pesvideo2ts 100 25 112 1M 1 empty", 1, /is empty/],
-    ["pesvideo2ts 100 26 112 1M 1 v.pes", 2, /not one of the frame rates/],
+    ["pesvideo2ts 100 26 112 1M 1 v.pes", 2, /FPS is 26, but v.pes has 25 frames a second/],
     ["pesvideo2ts 100 25 b4000 1M 1 v.pes", 1, /larger than the video buffer/],
     ["pesaudio2ts 100 1152 48000 384 1 missing", 2, /cannot open missing/],
     ["pesaudio2ts 100 1152 48000 384 1 v.pes", 1, /no audio, only video/],

@@ -1,6 +1,6 @@
 import { multipleStringFields } from "../../psi/descriptors/atsc.js";
 import { type ModuleSet, PythonError } from "../native.js";
-import { Descriptor, descriptorClass, dvbModule, itemClass, sectionClass, structureClass } from "./bases.js";
+import { descriptorClass, dvbModule, itemClass, sectionClass, structureClass } from "./bases.js";
 
 const STRINGS = "extended_text_table_section.extended_text_message.string_loop";
 const protocol = { protocol_version: "ATSC_protocol_version" };
@@ -13,7 +13,7 @@ export const atscModules: ModuleSet = {
   }),
   "dvbobjects.ATSC.Descriptors": dvbModule({
     AC3_audio_stream_descriptor: {
-      base: Descriptor,
+      base: "Descriptor",
       methods: {
         bytes() {
           throw new PythonError(

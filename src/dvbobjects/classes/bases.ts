@@ -1,9 +1,8 @@
 /** The base classes and helpers of `dvbobjects`, and the makers of every other class. */
 import { crc32 } from "../../core/crc.js";
 import { DataError } from "../../core/errors.js";
-import { print } from "../../io/output.js";
 import { DESCRIPTORS } from "../../psi/descriptors/index.js";
-import { writeSection } from "../../psi/encode.js";
+import { CRC_SIZE, writeSection } from "../../psi/encode.js";
 import type { Fields } from "../../psi/syntax/field.js";
 import { bytes, table, uint } from "../../psi/syntax/index.js";
 import type { TableDeclaration } from "../../psi/syntax/table.js";
@@ -11,29 +10,21 @@ import { TABLES, type TableName } from "../../psi/tables/index.js";
 import {
   asBytes,
   asNumber,
+  type Constant,
   Float,
   type Instance,
   type ModuleSet,
   type NativeClass,
   type NativeModule,
-  packed,
-  type Result,
 } from "../native.js";
 import { encodeFields, fieldsWithin, inScriptTerms, modifiedJulianDate, type Sources, valuesOf } from "./mapping.js";
 
-type Defaults = Record<string, Result>;
+type Defaults = Record<string, Constant>;
 
-export const DVBobject: NativeClass = {
-  defaults: { ISO_639_language_code: "deu" },
-  methods: {
-    dump(self) {
-      const digits = Buffer.from(packed(self, self.className)).toString("hex");
-      print(`${digits.replace(/..(?!$)/g, "$& ").replace(/(.{47}) /g, "$1\n")}\n`);
-    },
-  },
-};
+/** Of a long section: the bytes up to last_section_number. */
+const LONG_HEADER_SIZE = 8;
 
-export const Descriptor: NativeClass = {
+const Descriptor: NativeClass = {
   methods: {
     pack(self) {
       const body = asBytes(self.call("bytes"), self.place("bytes()"));
@@ -59,7 +50,7 @@ function packSection(self: Instance, declaration: TableDeclaration, given: Sourc
 
 const privateSection = table({ ids: [], privateIndicator: 0 }, { table_id_extension: uint(16) }, { body: bytes() });
 
-export const Section: NativeClass = {
+const Section: NativeClass = {
   defaults: { current_next_indicator: 1, section_max_size: 4096 },
   methods: {
     pack(self) {
@@ -86,21 +77,40 @@ export function descriptorClass(name: string, sources: Sources = {}, defaults: D
   const { tag, extension, fields } = DESCRIPTORS[name];
   const lead = Uint8Array.from(extension === undefined ? [] : [extension]);
   return {
-    base: Descriptor,
+    base: "Descriptor",
     defaults: { descriptor_tag: tag, ...defaults },
     methods: { bytes: (self) => Buffer.concat([lead, encodeFields(self, fields, sources)]) },
   };
 }
 
-/** @param defaults an `undefined` takes a default away */
-export function sectionClass(name: TableName, sources: Sources = {}, defaults: Defaults = {}): NativeClass {
-  const declaration = TABLES[name];
-  const all = { table_id: declaration.ids[0], section_max_size: declaration.maxSize, ...defaults };
+/** A long table makes only its body, as users' own classes do, so that a subclass can add to it. */
+function sectionMethods(declaration: TableDeclaration, sources: Sources): NativeClass["methods"] {
+  if (!declaration.isLong) return { pack: (self) => packSection(self, declaration, sources) };
   return {
-    base: Section,
-    defaults: Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined)),
-    methods: { pack: (self) => packSection(self, declaration, sources) },
+    pack_section_body(self) {
+      const section = Buffer.from(packSection(self, declaration, sources));
+      self.set("table_id_extension", section.readUInt16BE(3));
+      for (const name of ["section_number", "last_section_number"]) {
+        if (sources[name] === null) self.set(name, 0);
+      }
+      return section.subarray(LONG_HEADER_SIZE, -CRC_SIZE);
+    },
   };
+}
+
+/** @param tableId `null` if the script must give it */
+export function sectionClass(
+  name: TableName,
+  sources: Sources = {},
+  tableId: number | null = TABLES[name].ids[0],
+): NativeClass {
+  const declaration = TABLES[name];
+  const defaults: Defaults = {
+    section_max_size: declaration.maxSize,
+    private_indicator: declaration.privateIndicator ?? 1,
+  };
+  if (tableId !== null) defaults.table_id = tableId;
+  return { base: "Section", defaults, methods: sectionMethods(declaration, sources) };
 }
 
 /** A module of tables or descriptors. It passes on the helpers and base classes, and these others of `dvbobjects`. */
@@ -115,9 +125,8 @@ export function dvbModule(
 
 export const baseModules: ModuleSet = {
   "dvbobjects.utils": {
-    includes: ["struct"],
+    includes: ["struct", "dvbobjects._object"],
     imports: ["string", "dvbobjects.utils.crc32"],
-    classes: { DVBobject },
     functions: {
       CDR({ values, keywords }) {
         const text = asBytes(values[0], "the string");

@@ -14,25 +14,13 @@ import {
 } from "../../content/dsmcc/download.js";
 import { DataError } from "../../core/errors.js";
 import { replaceFile } from "../../io/output.js";
-import type { Host } from "../host.js";
+import { uint } from "../../psi/syntax/index.js";
+import type { Files } from "../files.js";
 import { asBytes, asText, Instance, type ModuleSet, type NativeClass, PythonError, type Value } from "../native.js";
 import { dvbModule } from "./bases.js";
+import { encodeFields } from "./mapping.js";
 
-const TRANSACTION_ID = `
-from dvbobjects.utils import DVBobject
-class TransactionId(DVBobject):
-    originator = 2
-    def __int__(self):
-        number = 0
-        for name, bits in (("originator", 2), ("version", 14), ("identification", 15), ("updateFlag", 1)):
-            value = getattr(self, name)
-            if not 0 <= value < 2 ** bits:
-                raise ValueError("TransactionId.%s: %d is not a whole number from 0 to %d" % (name, value, 2 ** bits - 1))
-            number = number * 2 ** bits + value
-        return number
-    __long__ = __int__
-    HEX = property(lambda self: "0x%08X" % self.__int__())
-`;
+const TRANSACTION_FIELDS = { originator: uint(2), version: uint(14), identification: uint(15), updateFlag: uint(1) };
 
 function idOf(self: Instance, name: string): number {
   const id = self.get(name);
@@ -55,15 +43,15 @@ function save(folder: string, stem: string, section: Uint8Array): void {
   replaceFile(join(folder, `${stem}.sec`), section, { durable: false });
 }
 
-function generateGroup(self: Instance, folder: string, host: Host): GroupEntry {
-  host.flush();
+function generateGroup(self: Instance, folder: string, files: Files): GroupEntry {
+  files.beforeActing();
   const download = { downloadId: idOf(self, "downloadId"), blockSize: self.uint("blockSize", 16) };
   if (download.blockSize < 1 || download.blockSize > MAX_BLOCK_SIZE) {
     throw new DataError(`${self.place("blockSize")}: ${download.blockSize} is not from 1 to ${MAX_BLOCK_SIZE}`);
   }
   const modules = objectsOf(self, "modules").map((module) => {
     const path = asText(module.get("INPUT"), module.place("INPUT"));
-    const data = host.readFile(path);
+    const data = files.readFile(path);
     blockCount(data.length, download.blockSize, path);
     const descriptors = Buffer.concat(module.packEach("descriptors"));
     const info = module.get("assocTag") === null ? descriptors : moduleInfo(module.uint("assocTag", 16), descriptors);
@@ -102,22 +90,19 @@ function generateGroup(self: Instance, folder: string, host: Host): GroupEntry {
   };
 }
 
-function generated(self: Instance): Value {
+function generated(self: Instance): Uint8Array {
   const section = self.find("_section");
   if (section === undefined) throw new DataError(`${self.className}: call generate() before pack()`);
-  return section;
+  return asBytes(section, self.place("_section"));
 }
 
 const Group: NativeClass = {
   parameters: ["PATH", "transactionId", "version", "downloadId", "blockSize"],
   defaults: { compatibilityDescriptor: "", windowSize: 0, ackPeriod: 0, tCDownloadWindow: 0, tCDownloadScenario: 0 },
-  initialize(self) {
-    self.set("modules", []);
-    self.set("descriptors", []);
-  },
+  lists: ["modules", "descriptors"],
+  adders: { addModule: "modules" },
   methods: {
-    addModule: (self, { values }) => self.append("modules", values[0]),
-    generate: (self, { values, keywords, host }) => void generateGroup(self, folderOf(values, keywords), host),
+    generate: (self, { values, keywords, files }) => void generateGroup(self, folderOf(values, keywords), files),
     pack: generated,
   },
 };
@@ -125,26 +110,28 @@ const Group: NativeClass = {
 const SuperGroup: NativeClass = {
   parameters: ["PATH", "transactionId", "version"],
   defaults: { compatibilityDescriptor: "", serverId: new Uint8Array(SERVER_ID_SIZE).fill(0xff) },
-  initialize: (self) => self.set("groups", []),
+  lists: ["groups"],
+  adders: { addGroup: "groups" },
   methods: {
-    addGroup: (self, { values }) => self.append("groups", values[0]),
-    generate(self, { values, keywords: { SRG_IOR, ...keywords }, host }) {
+    generate(self, { values, keywords: { SRG_IOR, ...keywords }, files }) {
       const serverId = self.bytes("serverId");
       if (serverId.length !== SERVER_ID_SIZE)
         throw new DataError(`${self.place("serverId")} must have ${SERVER_ID_SIZE} bytes`);
       const folder = folderOf(values, keywords);
-      const groups = objectsOf(self, "groups").map((group) => generateGroup(group, folder, host));
+      files.beforeActing();
+      const groups = objectsOf(self, "groups").map((group) => generateGroup(group, folder, files));
       const gateway = values[1] ?? SRG_IOR ?? null;
       const privateData = gateway === null ? groupList(groups) : gatewayInfo(asBytes(gateway, "SRG_IOR"));
       const dsi = dsiSection({ transactionId: idOf(self, "transactionId"), serverId, privateData });
       save(folder, "DSI", dsi);
       self.set("_section", dsi);
+      return undefined;
     },
     pack: generated,
   },
 };
 
-const Module: NativeClass = { defaults: { assocTag: null }, initialize: (self) => self.set("descriptors", []) };
+const Module: NativeClass = { defaults: { assocTag: null }, lists: ["descriptors"] };
 
 const DownloadDataBlock: NativeClass = {
   methods: {
@@ -162,8 +149,15 @@ const DownloadDataBlock: NativeClass = {
 };
 
 export const dataCarouselModules: ModuleSet = {
-  "dvbobjects.DSMCC._transaction": TRANSACTION_ID,
-  "dvbobjects.DSMCC.Message": dvbModule({ DownloadDataBlock }, ["DSMCC._transaction"]),
+  "dvbobjects.DSMCC._transaction_fields": {
+    classes: {
+      TransactionFields: {
+        defaults: { originator: 2 },
+        methods: { __int__: (self) => Buffer.from(encodeFields(self, TRANSACTION_FIELDS)).readUInt32BE() },
+      },
+    },
+  },
+  "dvbobjects.DSMCC.Message": dvbModule({ DownloadDataBlock }, ["_transaction"]),
   "dvbobjects.DVB.DataCarousel": dvbModule({ SuperGroup, Group, Module }, ["DVB.Loops", "DSMCC.Message"], {
     imports: ["os"],
   }),

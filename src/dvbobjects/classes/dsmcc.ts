@@ -52,9 +52,9 @@ function strings(self: Instance, name: string): Uint8Array[] {
 const compressed_descriptor: NativeClass = {
   ...descriptorClass("compressed_module_descriptor"),
   methods: {
-    bytes(self, { host }) {
+    bytes(self, { files }) {
       const path = `${asText(self.get("name"), self.place("name"))}.size`;
-      const size = Number.parseInt(Buffer.from(host.readFile(path)).toString(), 10);
+      const size = Number.parseInt(Buffer.from(files.readFile(path)).toString(), 10);
       if (Number.isNaN(size)) throw new DataError(`${self.className}: ${path} does not start with a number`);
       return encodeFields(self, DESCRIPTORS.compressed_module_descriptor.fields, {
         compression_method: null,

@@ -4,7 +4,7 @@ import { BitWriter } from "../../psi/syntax/bits.js";
 import { TableError } from "../../psi/syntax/error.js";
 import type { AnyField, Fields, Values } from "../../psi/syntax/field.js";
 import { applies, structureOf } from "../../psi/syntax/structure.js";
-import { asList, asNumber, type Instance, packed, type Value } from "../native.js";
+import { asBytes, asList, asNumber, type Instance, packed, type Value } from "../native.js";
 
 /**
  * Where fields come from, if not from the attribute of their own name: another attribute; a function; `null` for the
@@ -35,8 +35,7 @@ function converted(field: AnyField, value: Value, name: string): unknown {
     case "descriptor":
       return packed(value, name);
     default:
-      if (value instanceof Uint8Array) return value;
-      throw new DataError(`${name} must be a string`);
+      return asBytes(value, name);
   }
 }
 

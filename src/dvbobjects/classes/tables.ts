@@ -36,7 +36,7 @@ export const tableModules: ModuleSet = {
   "dvbobjects.PSI.SDT": dvbModule(
     {
       service_description_section: sectionClass("service_description_section"),
-      service_description_other_ts_section: sectionClass("service_description_section", {}, { table_id: 0x46 }),
+      service_description_other_ts_section: sectionClass("service_description_section", {}, 0x46),
       service_loop_item: itemClass("service_description_section.service_loop", { service_id: "service_ID" }),
     },
     DVB,
@@ -49,7 +49,7 @@ export const tableModules: ModuleSet = {
           segment_last_section_number: either("segment_last_section_number", "last_segment_section_number"),
           last_table_id: either("last_table_id", "table_id"),
         },
-        { table_id: undefined },
+        null,
       ),
       event_loop_item: itemClass("event_information_section.event_loop", {
         start_time: timeFrom("start_*", "s"),

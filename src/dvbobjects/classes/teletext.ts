@@ -1,4 +1,6 @@
 /** `dvbobjects.MPEG.EBUTeletext`. */
+
+import { HAMMING_8_4, REVERSED, WITH_PARITY } from "../../content/teletext/coding.js";
 import {
   EBUTeletext,
   type EBUTeletextFields,
@@ -7,7 +9,7 @@ import {
   LINK_NAMES,
 } from "../../content/teletext/ebu-teletext.js";
 import { ROW, UNIT_ID } from "../../content/teletext/packets.js";
-import { type Instance, type ModuleSet, packed } from "../native.js";
+import { asNumber, type Instance, type ModuleSet, type NativeFunction, PythonError, packed } from "../native.js";
 import { dvbModule } from "./bases.js";
 
 /** The classes check each number's range themselves. */
@@ -27,12 +29,26 @@ function fieldsOf(self: Instance): EBUTeletextFields {
   return { ...common, ...header, chars: self.bytes("chars") };
 }
 
+function lookUpIn(table: Uint8Array): NativeFunction {
+  return ({ values }) => {
+    const coded = table[asNumber(values[0], "the argument")];
+    if (coded === undefined) throw new PythonError("ValueError", `${values[0]} is not from 0 to ${table.length - 1}`);
+    return coded;
+  };
+}
+
 export const teletextModules: ModuleSet = {
-  "dvbobjects.MPEG.EBUTeletext": dvbModule({
-    EBUTeletext: { methods: { pack: (self) => new EBUTeletext(fieldsOf(self)).pack() } },
-    EBUTeletextLink: {
-      methods: { pack: (self) => new EBUTeletextLink(numbers(self, "magazine", "page", "subpage")).pack() },
+  "dvbobjects.utils.Hamming": { functions: { hamming84: lookUpIn(HAMMING_8_4) } },
+  "dvbobjects.utils.ByteParity": { functions: { oddparity: lookUpIn(WITH_PARITY) } },
+  "dvbobjects.utils.ByteInvert": { functions: { invert: lookUpIn(REVERSED) } },
+  "dvbobjects.MPEG.EBUTeletext": dvbModule(
+    {
+      EBUTeletext: { methods: { pack: (self) => new EBUTeletext(fieldsOf(self)).pack() } },
+      EBUTeletextLink: {
+        methods: { pack: (self) => new EBUTeletextLink(numbers(self, "magazine", "page", "subpage")).pack() },
+      },
+      EBUTeletextUnits: { methods: { pack: (self) => Buffer.concat(self.packEach("unit_loop")) } },
     },
-    EBUTeletextUnits: { methods: { pack: (self) => Buffer.concat(self.packEach("unit_loop")) } },
-  }),
+    ["utils.Hamming", "utils.ByteParity", "utils.ByteInvert"],
+  ),
 };

@@ -2,6 +2,7 @@ import { DataError, UserError } from "../../core/errors.js";
 import { setSpeaker, warn } from "../messages.js";
 import { print, ReaderGone } from "../output.js";
 import { MissingArgument, parseCommandLine, type ToolInterface, type Values } from "./command-line.js";
+import { nameProcess } from "./own-process.js";
 import type { Value } from "./values.js";
 
 type Parsed<V extends Values> = { [Key in keyof V]: V[Key] extends Value<infer T> ? T : never };
@@ -54,6 +55,7 @@ export function defineTool<Arguments extends Values, Options extends Values = Re
     ...definition,
     async main(name, words = process.argv.slice(2)) {
       setSpeaker(name);
+      nameProcess(name, words);
       process.on("uncaughtException", fail);
       try {
         const values = parseCommandLine(name, definition, words) as (Parsed<Arguments> & Parsed<Options>) | undefined;

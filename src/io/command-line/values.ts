@@ -66,16 +66,28 @@ export function flag(help: string): Value<boolean> {
   return new Value(() => true, { help, isFlag: true }).default(false);
 }
 
-/** Decimal, leading zeros included, or `0x` hex. */
-export function integer(min: number, max: number = Number.MAX_SAFE_INTEGER): Value<number> {
+/** C's `atoi` passes over a plus sign and the spaces that `wc` or a file with CRLF leave around a number. */
+export function bareNumber(word: string): string {
+  return word.trim().replace(/^\+(?=\d)/, "");
+}
+
+/**
+ * Decimal, leading zeros included, or `0x` hex. Unlike `atoi`, it refuses `13.2e6` and `2k`, of which that reads a part.
+ * @param fractions "dropped" is for a value that scripts work out with `bc` or `awk`; otherwise only `.0` may follow
+ */
+export function integer(min: number, max: number = Number.MAX_SAFE_INTEGER, fractions?: "dropped"): Value<number> {
   const range = max === Number.MAX_SAFE_INTEGER ? `of at least ${min}` : `from ${min} to ${max}`;
   return value(`a whole number ${range}`, (word) => {
-    const size = /^-?(\d+|0x[\da-f]+)$/i.test(word) ? Number(word.replace("-", "")) : Number.NaN;
-    const number = word.startsWith("-") ? 0 - size : size;
+    const whole = bareNumber(word).replace(fractions ? /(?<=^-?\d+)\.\d*$/ : /(?<=^-?\d+)\.0*$/, "");
+    const size = /^-?(\d+|0x[\da-f]+)$/i.test(whole) ? Number(whole.replace("-", "")) : Number.NaN;
+    const number = whole.startsWith("-") ? 0 - size : size;
     if (!(number >= min && number <= max)) throw new UsageError(`"${word}" is not a whole number ${range}`);
     return number;
   });
 }
+
+/** For an argument of which OpenCaster looks only at the sign. */
+export const signedInteger: Value<number> = integer(-(2 ** 31));
 
 export function decimal(min: number, max: number): Value<number> {
   return value(`a number from ${min} to ${max}`, (word) => {
@@ -96,9 +108,10 @@ export function choice<const Word extends string>(...words: Word[]): Value<Word>
 
 const MAX_RATE = 100e9;
 
-function readRate(word: string, zeroAllowed: boolean): number {
+function readRate(given: string, zeroAllowed: boolean): number {
+  const word = bareNumber(given);
   let rate = Number.NaN;
-  const scaled = /^(\d+(?:\.\d+)?)([kKM]?)$/.exec(word);
+  const scaled = /^(\d+(?:\.\d*)?)([kKM]?)$/.exec(word);
   const fraction = /^(\d+)\/(\d+)$/.exec(word);
   if (scaled) rate = Number(`${scaled[1]}e${scaled[2] === "M" ? 6 : scaled[2] ? 3 : 0}`);
   else if (fraction) rate = Number(fraction[1]) / Number(fraction[2]);

@@ -18,6 +18,10 @@ export const STANDARD_RATES: readonly FrameRate[] = [
   [60, 1],
 ].map(([frames, seconds]) => ({ frames, seconds }));
 
+export function isStandardRate({ frames, seconds }: FrameRate): boolean {
+  return STANDARD_RATES.some((rate) => rate.frames * seconds === frames * rate.seconds);
+}
+
 /** How long that many fields (half frames) last, in whole 90 kHz ticks. */
 export function durationOfFields(fields: number, { frames, seconds }: FrameRate): number {
   const ticks = mulDiv(Math.abs(fields), (STAMP_HZ / 2) * seconds, frames);

@@ -7,7 +7,7 @@ import { report } from "../../io/messages.js";
 import { VIDEO_STREAMS } from "../pes-reader.js";
 import { formatStamp } from "../pes-report.js";
 import { type ClipPlayer, isRereadable, surveyFile } from "../playlist.js";
-import { type FrameRate, formatFrameRate } from "./frame-rate.js";
+import { type FrameRate, formatFrameRate, isStandardRate } from "./frame-rate.js";
 import { type VideoSchedule, VideoScheduler } from "./scheduler.js";
 import { ClipSurvey, lowestRate } from "./survey.js";
 
@@ -59,7 +59,8 @@ export class VideoPlayout implements ClipPlayer {
     this.held.push(new Uint8Array(pes));
     this.heldBytes += pes.length;
     const { frameRate, bufferBits, rate } = this.settings;
-    const informed = (frameRate && bufferBits && rate) || (this.opening.format && this.held.length > 1);
+    const informed =
+      (frameRate && isStandardRate(frameRate) && bufferBits && rate) || (this.opening.format && this.held.length > 1);
     if (informed || this.held.length === MAX_UNKNOWN_FRAMES || this.heldBytes > MAX_UNKNOWN_BYTES) this.begin(sink);
   }
 
@@ -79,7 +80,8 @@ export class VideoPlayout implements ClipPlayer {
   private resolve(): VideoSchedule {
     const { settings, opening, warn } = this;
     const common = { ...settings, warn, lookAheadSeconds: LOOK_AHEAD_SECONDS[this.fromPipe ? "pipe" : "file"] };
-    let { frameRate, bufferBits, rate } = settings;
+    let { bufferBits, rate } = settings;
+    let frameRate = settings.frameRate && this.checkedRate(settings.frameRate);
     if (frameRate && bufferBits && rate) return { ...common, frameRate, bufferBits, rate };
 
     const clips = this.surveyFiles();
@@ -95,6 +97,17 @@ export class VideoPlayout implements ClipPlayer {
     warn(`${formatFrameRate(frameRate)} Hz, buffer of ${bufferBits} bits${found}; mux this stream at ${rate} bit/s`);
     const onStart = (delay: number): void => warn(`the start-up delay is ${Math.round(delay / 90)} ms`);
     return { ...question, rate, onStart };
+  }
+
+  /** An unusual rate may be a slip, so the video must have it. A whole number stands for 12.5 or 14.985 too. */
+  private checkedRate(given: FrameRate): FrameRate {
+    const actual = this.opening.frameRate;
+    if (!actual || isStandardRate(given)) return given;
+    const [wanted, found] = [given, actual].map(({ frames, seconds }) => frames / seconds);
+    if (Math.abs(found - wanted) < wanted / 500 || Math.floor(found) === wanted) return actual;
+    throw new UsageError(
+      `FPS is ${formatFrameRate(given)}, but ${this.paths[0]} has ${formatFrameRate(actual)} frames a second`,
+    );
   }
 
   private surveyFiles(): ClipSurvey[] {

@@ -5,7 +5,7 @@ import { ObjectCarousel } from "../../content/dsmcc/object-carousel.js";
 import { UsageError } from "../../core/errors.js";
 import { SectionPacketizer } from "../../core/section-packetizer.js";
 import { defineTool } from "../../io/command-line/define-tool.js";
-import { bitRate, flag, integer, pid, text, type Value, value } from "../../io/command-line/values.js";
+import { bareNumber, bitRate, flag, integer, pid, text, type Value, value } from "../../io/command-line/values.js";
 import { warn } from "../../io/messages.js";
 import { print } from "../../io/output.js";
 import { sleep } from "../../io/timer.js";
@@ -17,7 +17,7 @@ const COMPRESSION = ["none", "all", "except-solo"] as const;
 
 function hex(max: number, help: string): Value<number> {
   return value(`${help}, in hex with or without 0x`, (word) => {
-    const number = /^(0x)?[\da-f]+$/i.test(word) ? Number.parseInt(word, 16) : Number.NaN;
+    const number = /^(0x)?[\da-f]+$/i.test(bareNumber(word)) ? Number.parseInt(word, 16) : Number.NaN;
     if (!(number <= max)) throw new UsageError(`"${word}" is not a hex number from 0 to 0x${max.toString(16)}`);
     return number;
   });

@@ -4,7 +4,7 @@ import { warn } from "../../io/messages.js";
 import { AudioPesWriter } from "../../media/audio/to-pes.js";
 import { convertFile } from "../../media/convert-file.js";
 import { durationOfFields } from "../../media/video/frame-rate.js";
-import { anyFrameRate, MEDIA_EXIT_CODES, orAuto, ptsLimit, streamId } from "../arguments/media.js";
+import { anyFrameRate, MEDIA_EXIT_CODES, orAuto, ptsLimit, streamId, ticks } from "../arguments/media.js";
 
 export default defineTool({
   summary: "Wrap bare MPEG, AAC, AC-3, E-AC-3 or DTS audio in PES packets with time stamps",
@@ -13,11 +13,11 @@ export default defineTool({
     file: inputPath,
     samplesPerFrame: orAuto(integer(1, 65536), "1152 for MPEG layer II, 1536 for AC-3").optional(),
     sampleRate: orAuto(integer(1, 768000), "in Hz").optional(),
-    frameSize: orAuto(integer(1, 65535), "in bytes, without padding").optional(),
+    frameSize: orAuto(integer(1, 65535, "dropped"), "in bytes, without padding").optional(),
     adFade: integer(-(2 ** 31), 255)
       .about("the fade byte of audio description, or -1 for none")
       .default(-1),
-    ptsOffset: integer(0).about("the first time stamp, in 90 kHz ticks (default: 0)").optional(),
+    ptsOffset: ticks.about("the first time stamp, in 90 kHz ticks (default: 0)").optional(),
     ptsLimit: ptsLimit.about("stop before this time stamp; 0 for no limit"),
     id: streamId.about("the PES stream id").called("STREAM_ID").default(192),
   },

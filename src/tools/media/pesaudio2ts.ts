@@ -19,11 +19,11 @@ Inputs are opened as pesvideo2ts opens its own.`,
     sampleRate: orAuto(integer(1, 768000), "in Hz, or auto"),
     framing: pair(
       "the largest frame in bytes, or auto; then the video's frame period in ticks (default: 3600)",
-      orAuto(integer(1, 65535), ""),
-      integer(1, 90000),
+      orAuto(integer(1, 65535, "dropped"), ""),
+      integer(1, 90000, "dropped"),
       3600,
     ).called("FRAME_SIZE[:VIDEO_STEP]"),
-    loop: integer(-1).about(loopFlag.traits.help),
+    loop: loopFlag,
     inputs: clipPaths,
   },
   example:
@@ -31,8 +31,9 @@ Inputs are opened as pesvideo2ts opens its own.`,
   exitCodes: MEDIA_EXIT_CODES,
   run({ framing: [frameSize, videoStep], loop, inputs, ...rest }) {
     // OpenCaster's manual has a stray -1 in front of LOOP.
-    const paths = loop < 0 ? inputs.slice(1) : inputs;
-    const looping = (loop < 0 ? loopFlag.parse(inputs[0], "LOOP") : loop) > 0;
+    const hasStray = loop < 0 && /^[-+]?\d+$/.test(inputs[0]);
+    const paths = hasStray ? inputs.slice(1) : inputs;
+    const looping = (hasStray ? loopFlag.parse(inputs[0], "LOOP") : loop) > 0;
     if (paths.length === 0) throw new UsageError("INPUT is missing");
     const playout = new AudioPlayout({ ...rest, frameSize, videoStep }, paths, warn);
     play({ paths, loop: looping, selection: AUDIO_STREAMS, warn }, playout, standardOutput);

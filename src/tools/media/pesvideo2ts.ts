@@ -6,7 +6,7 @@ import { VIDEO_STREAMS } from "../../media/pes-reader.js";
 import { play } from "../../media/playlist.js";
 import { VBV_UNIT_BITS } from "../../media/video/mpeg2.js";
 import { VideoPlayout } from "../../media/video/playout.js";
-import { clipPaths, listedFrameRate, loopFlag, MEDIA_EXIT_CODES, orAuto, pair } from "../arguments/media.js";
+import { anyFrameRate, clipPaths, loopFlag, MEDIA_EXIT_CODES, orAuto, pair } from "../arguments/media.js";
 
 const bufferBits = value("", (word) =>
   word.startsWith("b")
@@ -22,8 +22,8 @@ tscbrmuxer the same rate, and follow it with tspcrrestamp.`,
   arguments: {
     pid: integer(0, 8190).about("a PID, from 0 to 8190"),
     timing: pair(
-      "23, 24, 25, 29, 30, 50, 59, 60 or auto; then the most ms between PCRs (default: 40)",
-      orAuto(listedFrameRate, ""),
+      "the video's frame rate (23, 29 and 59 mean 23.976, 29.97 and 59.94) or auto; then the most ms between PCRs (default: 40)",
+      orAuto(anyFrameRate, ""),
       integer(1, 1000),
       40,
     ).called("FPS[:PCR_MS]"),

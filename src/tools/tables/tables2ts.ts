@@ -1,23 +1,12 @@
 import { UsageError } from "../../core/errors.js";
-import { isScript } from "../../dvbobjects/is-script.js";
+import { isScript } from "../../dvbobjects/script-kind.js";
 import { defineTool } from "../../io/command-line/define-tool.js";
-import { flag, text } from "../../io/command-line/values.js";
+import { exactBytes } from "../../io/command-line/own-process.js";
+import { choice, flag, text } from "../../io/command-line/values.js";
 import { print, standardOutput } from "../../io/output.js";
 import { rebuildOnSave } from "../../psi/files/watch.js";
 
-/** Does the job once, and returns the exit status. It tells `onRead` of any further file that it depends on. */
-type Job = (onRead: (path: string) => void) => number;
-
-async function scriptJob(file: string, words: string[], sec: boolean): Promise<Job> {
-  if (sec)
-    throw new UsageError(
-      "--sec is for YAML and JSON, since a script writes its own files; put -- before its arguments",
-    );
-  const { runScript } = await import("../../dvbobjects/run-script.js");
-  return (onRead) => runScript(file, words, onRead);
-}
-
-async function tableFileJob(file: string, words: string[], sec: boolean): Promise<Job> {
+async function tableFileJob(file: string, words: string[], sec: boolean): Promise<() => number> {
   if (words.length > 0) throw new UsageError(`unexpected argument "${words[0]}": only a Python script takes any`);
   const { buildFiles, buildSections } = await import("../../psi/files/build-files.js");
   return () => {
@@ -33,7 +22,8 @@ export default defineTool({
 folder, and prints the b: rate that each needs. A table with no version_number gets the next one
 when its content differs from the file that it replaces.
 
-A Python 2 script needs no Python here. It is a program: run it only if you trust it.`,
+A plain Python 2 script runs in the built-in Python. One that needs more, or is Python 3, runs in
+the machine's own. A script is a program: run it only if you trust it.`,
   arguments: {
     file: text.about("a .yaml, .json or .py file, or - for YAML or JSON on standard input"),
     words: text.many().default([]).called("ARG").about("the script's sys.argv"),
@@ -41,12 +31,25 @@ A Python 2 script needs no Python here. It is a program: run it only if you trus
   options: {
     sec: flag("write all the sections to standard output instead"),
     watch: flag("stay, and build again each time FILE is saved"),
+    python: choice("builtin", "2", "3")
+      .about("run the script in this Python: builtin, 2 or 3")
+      .called("WHICH")
+      .optional(),
   },
   keepsUnknownOptions: true,
   example: "tables2ts tables.yaml\ntables2ts firstconfig.py",
-  async run({ file, words, sec, watch }) {
+  async run({ file, words, sec, watch, python }) {
     if (/^-./.test(file)) throw new UsageError(`unknown option '${file}'`);
-    const job = await (isScript(file) ? scriptJob : tableFileJob)(file, words, sec);
-    return watch ? rebuildOnSave(file, job) : job(() => {});
+    if (!python && !isScript(file)) {
+      const job = await tableFileJob(file, words, sec);
+      return watch ? rebuildOnSave(file, job) : job();
+    }
+    if (sec)
+      throw new UsageError(
+        "--sec is for YAML and JSON, since a script writes its own files; put -- before its arguments",
+      );
+    const { runScript, runWatchedScript } = await import("../../dvbobjects/run-script.js");
+    const script = { path: file, words: exactBytes(words), python };
+    return watch ? rebuildOnSave(file, (onRead) => runWatchedScript(script, onRead)) : runScript(script);
   },
 });

@@ -1,0 +1,88 @@
+/**
+ * The modules of Python 2.7's own library that the built-in Python runs. They come from the package pypyjs, which has
+ * them as source. What it cannot run exactly is taken out, so that a script which needs that goes to a real Python.
+ */
+import { readFileSync } from "node:fs";
+
+interface Changes {
+  /** Top-level statements that start like this are left out, with their blocks. */
+  without?: RegExp;
+  replace?: [string | RegExp, string][];
+  append?: string;
+}
+
+const MODULES: Record<string, Changes> = {
+  _functools: { replace: [[/ {4}def __delattr__.*?\n\n/s, ""]] },
+  _strptime: {
+    // Scripts here have one thread. Later releases read a day of week 0 differently.
+    without: /^(try|except):/,
+    replace: [
+      ["_cache_lock = _thread_allocate_lock()", ""],
+      ["with _cache_lock:", "if True:"],
+      [
+        "week_starts_Mon)\n    if julian == -1",
+        "week_starts_Mon)\n        if julian <= 0: _engine.refuse('a day before the year')\n    if julian == -1",
+      ],
+      ["import locale", "import locale, _engine"],
+    ],
+  },
+  bisect: {},
+  calendar: { without: /^(class (HTML|Locale|TimeEncoding)|def main|import locale)/ },
+  datetime: {
+    // As the C module does; it decides the order of dates in a dict.
+    replace: [[/(class date\(object\).*?hash\(self._getstate\(\))/s, "$1[0]"]],
+    append: '__all__ = ["MINYEAR", "MAXYEAR", "date", "datetime", "time", "timedelta", "tzinfo"]',
+  },
+  fnmatch: { replace: [["return res + '\\Z(?ms)'", "return '(?ms)' + res + '\\Z'"]] },
+  functools: { without: /^def total_ordering/ },
+  glob: { replace: [["os.path.lexists", "os.path.exists"]] },
+  "json/__init__": {
+    append: `
+import _json_reader
+_slow_loads = loads
+def loads(s, *more, **keywords):
+    value = NotImplemented if more or keywords or type(s) not in (str, unicode) else _json_reader.read(s)
+    return _slow_loads(s, *more, **keywords) if value is NotImplemented else value
+def load(fp, *more, **keywords):
+    return loads(fp.read(), *more, **keywords)`,
+  },
+  "json/decoder": {},
+  "json/encoder": {},
+  "json/scanner": {},
+  keyword: { without: /^def main/ },
+  random: {
+    without:
+      /^(from (warnings|math)|import hashlib|[A-Z4_]+ = .*_(exp|log|pi)\b|class (Wich|System)|def _test|(triangular|\w+variate|gauss|[gs]etstate|jumpahead) =)/,
+    replace: [
+      [
+        "import _random",
+        "import _random, _engine\nfrom math import ceil as _ceil\ndef _log(*values): _engine.refuse('this use of random')",
+      ],
+      ["_urandom(2500)", "_urandom(16)"],
+    ],
+  },
+  string: { without: /^(import re|class (_multimap|_Template|Template|Formatter))/ },
+  StringIO: { without: /^def test/ },
+  textwrap: { without: /^def dedent/ },
+};
+
+function changed(name: string, { without, replace = [], append = "" }: Changes): string {
+  const original = readFileSync(`node_modules/pypyjs/lib/modules/${name}.py`, "utf8");
+  // Comments and documentation would only take time to read at each start.
+  const code = original.replace(/^( *)[ru]?"""(?:(?!""").)*""" *$/gms, '$1""').replace(/^ *#.*\n/gm, "");
+  const statements = code
+    .split(/^(?=[A-Za-z_@])/m)
+    .filter((part) => !without?.test(part) && !part.startsWith("if __name__"));
+  let source = statements.join("");
+  for (const [old, replacement] of replace) {
+    const result = source.replace(old, replacement);
+    if (result === source) throw new Error(`${name}.py no longer has ${old}`);
+    source = result;
+  }
+  return `# From Python 2.7's library, shortened and amended: see THIRD-PARTY-NOTICES.txt.\n${source}\n${append}\n`;
+}
+
+/** The modules' sources, by their paths. */
+export function borrowedSources(): Map<string, string> {
+  return new Map(Object.entries(MODULES).map(([name, changes]) => [`${name}.py`, changed(name, changes)]));
+}

@@ -1,0 +1,156 @@
+/** Arithmetic, and the operators that objects define. */
+import { answerOf, callSpecial } from "./access.js";
+import { raise, raiseReworded, refuse } from "./errors.js";
+import { absolute, isNegative, nearestFloat, ratioOf } from "./floats.js";
+import { asFloat } from "./natives.js";
+import { integerIn, isString, Long, makeInteger, numberIn, typeOf, type Value } from "./objects.js";
+import { isFullyKnown } from "./protocols.js";
+
+interface Operator {
+  /** As in `__add__`, `__radd__` and `__iadd__`. */
+  method: string;
+  onIntegers(left: bigint, right: bigint, isLong: boolean): bigint | number;
+  onFloats?(left: number, right: number): number;
+}
+
+/** Larger powers of a float take too long to work out exactly. */
+const MAX_EXACT_EXPONENT = 1100;
+
+function integerModulo(left: bigint, right: bigint, isLong: boolean): bigint {
+  if (right === 0n) raise("ZeroDivisionError", `${isLong ? "long" : "integer"} division or modulo by zero`);
+  const rest = left % right;
+  return rest !== 0n && rest < 0n !== right < 0n ? rest + right : rest;
+}
+
+function floorDivide(left: bigint, right: bigint, isLong: boolean): bigint {
+  return (left - integerModulo(left, right, isLong)) / right;
+}
+
+function trueDivide(left: bigint, right: bigint): number {
+  if (right === 0n) raise("ZeroDivisionError", "division by zero");
+  const size = nearestFloat({ above: absolute(left), below: absolute(right) });
+  return left < 0n === right < 0n ? size : -size;
+}
+
+function floatDivide(left: number, right: number): number {
+  return right === 0 ? raise("ZeroDivisionError", "float division by zero") : left / right;
+}
+
+function floatModulo(left: number, right: number): number {
+  if (right === 0) raise("ZeroDivisionError", "float modulo");
+  const rest = left % right;
+  if (rest === 0) return right < 0 ? -0 : 0;
+  return rest < 0 === right < 0 ? rest : rest + right;
+}
+
+function floatFloorDivide(left: number, right: number): number {
+  if (right === 0) raise("ZeroDivisionError", "float divmod()");
+  const rest = left % right;
+  const quotient = (left - rest) / right - (rest !== 0 && rest < 0 !== right < 0 ? 1 : 0);
+  if (quotient === 0) return isNegative(left / right) ? -0 : 0;
+  return Math.floor(quotient) + (quotient - Math.floor(quotient) > 0.5 ? 1 : 0);
+}
+
+export function floatPower(base: number, exponent: number): number {
+  if (base === 0 && exponent < 0) raise("ZeroDivisionError", "0.0 cannot be raised to a negative power");
+  if (exponent === 0.5 && base > 0) return Math.sqrt(base);
+  if (!Number.isInteger(exponent) || Math.abs(exponent) > MAX_EXACT_EXPONENT || !Number.isFinite(base)) {
+    refuse("this power, whose last digit depends on the C library");
+  }
+  const { above, below } = ratioOf(base);
+  const times = BigInt(Math.abs(exponent));
+  const [top, bottom] = exponent < 0 ? [below, above] : [above, below];
+  const size = nearestFloat({ above: top ** times, below: bottom ** times });
+  if (size === Number.POSITIVE_INFINITY) refuse("so large a power");
+  return isNegative(base) && exponent % 2 !== 0 ? -size : size;
+}
+
+function integerPower(base: bigint, exponent: bigint): bigint | number {
+  return exponent < 0n ? floatPower(asFloat(makeInteger(base)), Number(exponent)) : base ** exponent;
+}
+
+function shiftCount(count: bigint): bigint {
+  return count < 0n ? raise("ValueError", "negative shift count") : count;
+}
+
+const OPERATORS: Record<string, Operator> = {
+  "+": { method: "add", onIntegers: (left, right) => left + right, onFloats: (left, right) => left + right },
+  "-": { method: "sub", onIntegers: (left, right) => left - right, onFloats: (left, right) => left - right },
+  "*": { method: "mul", onIntegers: (left, right) => left * right, onFloats: (left, right) => left * right },
+  "/": { method: "div", onIntegers: floorDivide, onFloats: floatDivide },
+  "true /": { method: "truediv", onIntegers: trueDivide, onFloats: floatDivide },
+  "//": { method: "floordiv", onIntegers: floorDivide, onFloats: floatFloorDivide },
+  "%": { method: "mod", onIntegers: integerModulo, onFloats: floatModulo },
+  "**": { method: "pow", onIntegers: integerPower, onFloats: floatPower },
+  "<<": { method: "lshift", onIntegers: (left, right) => left << shiftCount(right) },
+  ">>": { method: "rshift", onIntegers: (left, right) => left >> shiftCount(right) },
+  "&": { method: "and", onIntegers: (left, right) => left & right },
+  "|": { method: "or", onIntegers: (left, right) => left | right },
+  "^": { method: "xor", onIntegers: (left, right) => left ^ right },
+};
+
+function onNumbers(symbol: string, left: Value, right: Value): Value | undefined {
+  const leftInteger = integerIn(left);
+  const rightInteger = integerIn(right);
+  if (leftInteger !== undefined && rightInteger !== undefined) {
+    const isLong = left instanceof Long || right instanceof Long;
+    const result = OPERATORS[symbol].onIntegers(leftInteger, rightInteger, isLong);
+    if (typeof result === "number") return result;
+    if (typeof left === "boolean" && typeof right === "boolean" && "&|^".includes(symbol)) return result === 1n;
+    return isLong ? new Long(result) : makeInteger(result);
+  }
+  if (numberIn(left) === undefined || numberIn(right) === undefined) return undefined;
+  return OPERATORS[symbol].onFloats?.(asFloat(left), asFloat(right));
+}
+
+function failOperation(symbol: string, left: Value, right: Value): never {
+  const [leftName, rightName] = [typeOf(left).name, typeOf(right).name];
+  const written = symbol.replace("true ", "");
+  if (!isFullyKnown(left) || !isFullyKnown(right)) refuse(`${leftName} ${written} ${rightName}`);
+  if (typeof left === "string" && symbol === "+" && typeOf(right).style === "native") {
+    raise("TypeError", `cannot concatenate 'str' and '${rightName}' objects`);
+  }
+  return raiseReworded("TypeError", `unsupported operand type(s) for ${written}: '${leftName}' and '${rightName}'`);
+}
+
+export function binary(symbol: string, left: Value, right: Value): Value {
+  const number = onNumbers(symbol, left, right);
+  if (number !== undefined) return number;
+  const [leftType, rightType] = [typeOf(left), typeOf(right)];
+  const [forward, reflected] = [`__${OPERATORS[symbol].method}__`, `__r${OPERATORS[symbol].method}__`];
+  const attempts = [() => answerOf(left, forward, right)];
+  const askRight = (): Value | undefined => answerOf(right, reflected, left);
+  const isOverriding = rightType.derivesFrom(leftType) && rightType.lookUp(reflected) !== leftType.lookUp(reflected);
+  if (isOverriding && rightType.style === "new") attempts.unshift(askRight);
+  else if (leftType !== rightType || leftType.style === "classic") attempts.push(askRight);
+  for (const attempt of attempts) {
+    const answer = attempt();
+    if (answer !== undefined) return answer;
+  }
+  return failOperation(symbol, left, right);
+}
+
+/** `left += right`, and the like. */
+export function inPlace(symbol: string, left: Value, right: Value): Value {
+  const isImmutable = numberIn(left) !== undefined || isString(left);
+  const answer = isImmutable ? undefined : answerOf(left, `__i${OPERATORS[symbol].method}__`, right);
+  return answer === undefined ? binary(symbol, left, right) : answer;
+}
+
+const UNARY: Record<string, { method: string; onInteger(value: bigint): bigint; onFloat?(value: number): number }> = {
+  "-": { method: "__neg__", onInteger: (value) => -value, onFloat: (value) => -value },
+  "+": { method: "__pos__", onInteger: (value) => value, onFloat: (value) => value },
+  "~": { method: "__invert__", onInteger: (value) => ~value },
+  "abs()": { method: "__abs__", onInteger: absolute, onFloat: Math.abs },
+};
+
+export function unary(symbol: string, operand: Value): Value {
+  const { method, onInteger, onFloat } = UNARY[symbol];
+  const integer = integerIn(operand);
+  if (operand instanceof Long) return new Long(onInteger(operand.value));
+  if (integer !== undefined) return makeInteger(onInteger(integer));
+  const result = typeof operand === "number" ? onFloat?.(operand) : callSpecial(operand, method);
+  if (result !== undefined) return result;
+  if (!isFullyKnown(operand)) refuse(`${symbol} of a ${typeOf(operand).name}`);
+  return raiseReworded("TypeError", `bad operand type for ${symbol}: '${typeOf(operand).name}'`);
+}

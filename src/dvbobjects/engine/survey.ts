@@ -1,0 +1,162 @@
+/** Reads a script and the modules that it imports, to find what the built-in Python lacks before any of it runs. */
+import { dirname, join } from "node:path";
+import { findModuleFile, PYTHON_FOLDERS, searchPathOf } from "../module-files.js";
+import type { Engine } from "./engine.js";
+import { ABSENT_BUILTINS } from "./interpreter/frame.js";
+import { Refusal } from "./runtime/errors.js";
+import { DICT, FLOAT, INT, Module, UNICODE } from "./runtime/objects.js";
+import { describeStop } from "./stops.js";
+import { namesBoundBy } from "./syntax/scope.js";
+import { type Expression, type Node, type Statement, walk } from "./syntax/tree.js";
+import { UNSUPPORTED_MEMBERS } from "./types/classes.js";
+
+const ABSENT_METHODS = [DICT, FLOAT, INT, UNICODE].flatMap(({ lacks }) => lacks).filter((name) => name !== "hex");
+
+function allNodes(body: readonly Statement[]): Node[] {
+  const nodes: Node[] = [];
+  walk(body, (node) => nodes.push(node) > 0);
+  return nodes;
+}
+
+/** Every name that a file gives a meaning to in some place, other than by importing it. */
+function namesDefinedIn(nodes: readonly Node[]): Set<string> {
+  const names = nodes.flatMap((node) => {
+    if (node.kind === "import" || node.kind === "from") return [];
+    if (node.kind === "function") return node.parameters.map(({ name }) => name);
+    if (node.kind === "call") return node.keywords.map(({ name }) => name);
+    if (node.kind === "comprehension") return namesBoundBy({ ...node, makes: "list" });
+    const attributes =
+      node.kind === "assign" ? node.targets.flatMap((target) => (target.kind === "attribute" ? target.name : [])) : [];
+    return [...namesBoundBy(node), ...attributes];
+  });
+  return new Set(names);
+}
+
+function pausesIn(body: readonly Statement[]): boolean {
+  let pauses = false;
+  walk(body, (node) => {
+    pauses ||= node.kind === "yield";
+    return node.kind !== "function";
+  });
+  return pauses;
+}
+
+class Survey {
+  private readonly seen = new Set<string>();
+  private readonly folders: string[];
+  /** Once a script changes `sys.path`, a module that we cannot find may still be its own. */
+  private changesSearchPath = false;
+
+  constructor(private readonly engine: Engine) {
+    this.folders = searchPathOf(engine.path);
+  }
+
+  /** Throws the first `Refusal` that it can foresee. */
+  file(path: string): void {
+    if (this.seen.has(path)) return;
+    this.seen.add(path);
+    const { body } = this.engine.importer.program(path);
+    const nodes = allNodes(body);
+    const defined = namesDefinedIn(nodes);
+    const imported = new Map<string, Module | undefined>();
+    this.changesSearchPath ||= nodes.some(
+      (node) =>
+        node.kind === "attribute" && node.name === "path" && node.object.kind === "name" && node.object.name === "sys",
+    );
+    let line = 1;
+    try {
+      for (const node of nodes) {
+        if ("line" in node) line = node.line;
+        this.checkImport(node, path, imported, this.changesSearchPath && body.includes(node as Statement));
+        this.checkUse(node, defined, imported);
+      }
+    } catch (error) {
+      if (error instanceof Refusal) error.place ??= `${path}:${line}`;
+      throw error;
+    }
+  }
+
+  /** Surveys a module of the user's, or returns one of the library's. @param mayWait whether it may turn up later */
+  private follow(name: string, importer: string, dots: number, mayWait: boolean): Module | undefined {
+    const [first, ...rest] = name.split(".");
+    if (first === "dvbobjects") {
+      this.followAddition(rest);
+      return undefined;
+    }
+    const beside = join(dirname(importer), ...new Array(Math.max(dots - 1, 0)).fill(".."));
+    if (this.followOwn([first, ...rest], dots > 0 ? [beside] : [beside, ...this.folders]) || dots > 0) return undefined;
+    let module = first.startsWith("_") ? undefined : this.engine.importer.libraryModule(first);
+    for (const part of rest) module &&= this.engine.importer.child(module, part);
+    if (!module && !mayWait) throw new Refusal(`the module ${name}`);
+    return module;
+  }
+
+  /** Returns whether the first part was found. */
+  private followOwn(parts: string[], folders: string[]): boolean {
+    const path = parts.length > 0 ? findModuleFile(parts[0], folders) : undefined;
+    if (path === undefined) return false;
+    this.file(path);
+    if (path.endsWith("/__init__.py")) this.followOwn(parts.slice(1), [dirname(path)]);
+    return true;
+  }
+
+  /** A module that only the user's copy of dvbobjects has. */
+  private followAddition(parts: string[]): void {
+    const name = join("dvbobjects", ...parts);
+    if (!findModuleFile(name, [PYTHON_FOLDERS.package])) this.followOwn([name], this.folders);
+  }
+
+  private checkImport(node: Node, path: string, imported: Map<string, Module | undefined>, mayWait: boolean): void {
+    if (node.kind === "import") {
+      for (const { name, alias } of node.modules) {
+        const module = this.follow(name, path, 0, mayWait);
+        const [first] = name.split(".");
+        imported.set(alias ?? first, module && !alias ? this.engine.importer.libraryModule(first) : module);
+      }
+    } else if (node.kind === "from") {
+      const module = this.follow(node.module, path, node.dots, mayWait);
+      if (node.names === "*" && module?.name === "os") throw new Refusal("from os import *");
+      for (const { name, alias } of node.names === "*" ? [] : node.names) {
+        const value = module && this.engine.importer.importName(module, name);
+        // The name may be a module of one of the user's packages.
+        if (!module) this.follow(node.module ? `${node.module}.${name}` : name, path, node.dots, true);
+        imported.set(alias ?? name, value instanceof Module ? value : undefined);
+      }
+    }
+  }
+
+  private checkUse(node: Node, defined: Set<string>, imported: Map<string, Module | undefined>): void {
+    const moduleOf = (expression: Expression): Module | undefined => {
+      if (expression.kind === "name") return defined.has(expression.name) ? undefined : imported.get(expression.name);
+      const held =
+        expression.kind === "attribute" ? moduleOf(expression.object)?.attributes.get(expression.name) : undefined;
+      return held instanceof Module ? held : undefined;
+    };
+    const isForeign = (name: string): boolean => !defined.has(name) && !imported.has(name);
+    let lack: string | undefined;
+    if (node.kind === "unsupported") lack = node.what;
+    if (node.kind === "name" && ABSENT_BUILTINS.includes(node.name) && isForeign(node.name)) lack = node.name;
+    if (node.kind === "class")
+      lack = node.body.flatMap(namesBoundBy).find((name) => UNSUPPORTED_MEMBERS.includes(name));
+    if ((node.kind === "with" || node.kind === "finally") && pausesIn(node.body))
+      lack = "yield inside with, or before finally";
+    if (node.kind === "assign" && node.value.kind === "yield") lack = "yield inside an expression";
+    if (node.kind === "attribute") {
+      const module = moduleOf(node.object);
+      if (module && !module.attributes.findName(node.name)) lack = `${module.name}.${node.name}`;
+      if (ABSENT_METHODS.includes(node.name) && isForeign(node.name)) lack = node.name;
+    }
+    if (lack) throw new Refusal(lack);
+  }
+}
+
+/** What the script needs and the built-in Python lacks, with its place. Faulty syntax throws a `PythonSyntaxError`. */
+export function findLack(engine: Engine): string | undefined {
+  try {
+    new Survey(engine).file(engine.path);
+    return undefined;
+  } catch (error) {
+    if (error instanceof Refusal) return describeStop(error);
+    throw error;
+  }
+}

@@ -1,0 +1,1 @@
+"""OpenCaster's time tutorial imports this module, and uses nothing of it."""

@@ -1,0 +1,1 @@
+"""What the borrowed modules ask of PyPy."""
