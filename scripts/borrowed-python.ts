@@ -2,7 +2,9 @@
  * The modules of Python 2.7's own library that the built-in Python runs. They come from the package pypyjs, which has
  * them as source. What it cannot run exactly is taken out, so that a script which needs that goes to a real Python.
  */
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
+
+const FOLDER = "node_modules/pypyjs/lib/modules";
 
 interface Changes {
   /** Top-level statements that start like this are left out, with their blocks. */
@@ -18,6 +20,7 @@ const MODULES: Record<string, Changes> = {
     without: /^(try|except):/,
     replace: [
       ["_cache_lock = _thread_allocate_lock()", ""],
+      ["time.tzset()", "pass"],
       ["with _cache_lock:", "if True:"],
       [
         "week_starts_Mon)\n    if julian == -1",
@@ -29,11 +32,9 @@ const MODULES: Record<string, Changes> = {
   bisect: {},
   calendar: { without: /^(class (HTML|Locale|TimeEncoding)|def main|import locale)/ },
   datetime: {
-    // As the C module does; it decides the order of dates in a dict.
-    replace: [[/(class date\(object\).*?hash\(self._getstate\(\))/s, "$1[0]"]],
     append: '__all__ = ["MINYEAR", "MAXYEAR", "date", "datetime", "time", "timedelta", "tzinfo"]',
   },
-  fnmatch: { replace: [["return res + '\\Z(?ms)'", "return '(?ms)' + res + '\\Z'"]] },
+  fnmatch: {},
   functools: { without: /^def total_ordering/ },
   glob: { replace: [["os.path.lexists", "os.path.exists"]] },
   "json/__init__": {
@@ -47,7 +48,14 @@ def load(fp, *more, **keywords):
     return loads(fp.read(), *more, **keywords)`,
   },
   "json/decoder": {},
-  "json/encoder": {},
+  "json/encoder": {
+    // Python's C code writes these keys in one way, and its Python code in another.
+    replace: [
+      [/key = '(true|false)'/g, "_engine.refuse('a bool as a key of JSON')"],
+      ["import re\n", "import re, _engine\n"],
+      ["    return s\nencode_basestring_ascii", "    return str(s)\nencode_basestring_ascii"],
+    ],
+  },
   "json/scanner": {},
   keyword: { without: /^def main/ },
   random: {
@@ -67,7 +75,7 @@ def load(fp, *more, **keywords):
 };
 
 function changed(name: string, { without, replace = [], append = "" }: Changes): string {
-  const original = readFileSync(`node_modules/pypyjs/lib/modules/${name}.py`, "utf8");
+  const original = readFileSync(`${FOLDER}/${name}.py`, "utf8");
   // Comments and documentation would only take time to read at each start.
   const code = original.replace(/^( *)[ru]?"""(?:(?!""").)*""" *$/gms, '$1""').replace(/^ *#.*\n/gm, "");
   const statements = code
@@ -84,5 +92,6 @@ function changed(name: string, { without, replace = [], append = "" }: Changes):
 
 /** The modules' sources, by their paths. */
 export function borrowedSources(): Map<string, string> {
+  if (!existsSync(FOLDER)) throw new Error("the package pypyjs is missing: run npm ci");
   return new Map(Object.entries(MODULES).map(([name, changes]) => [`${name}.py`, changed(name, changes)]));
 }

@@ -1,6 +1,6 @@
 // Installs and builds whatever is missing or out of date. It is plain JavaScript because it runs before either.
 import { execFileSync } from "node:child_process";
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 
 /** @param {string[]} words */
@@ -16,7 +16,8 @@ function lastChange(path) {
 }
 
 // `npm install -g <git URL>` runs this without the development dependencies, and with its own flags inherited.
-if (!existsSync("node_modules/tsup")) {
+const { devDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+if (!Object.keys(devDependencies).every((name) => existsSync(join("node_modules", name)))) {
   npm("ci", "--global=false", "--include=dev", "--ignore-scripts", "--dry-run=false", "--no-audit", "--no-fund");
 }
 const changed = Math.max(...["src", "scripts", "package.json"].map(lastChange));

@@ -182,7 +182,8 @@ export class Host implements Files {
   readonly standardInput: Stream = new Pipe(this, 0);
   readonly standardOutput = new StandardOutput(this);
   readonly standardError: Stream = new Pipe(this, 2);
-  private readonly files = new Set<DiskFile>();
+  /** The files that are open for writing, by path. */
+  private readonly files = new Map<string, DiskFile[]>();
 
   /** @param isInUse whether the script still refers to a file that it opened earlier */
   open(name: string, mode: string, isInUse: (file: DiskFile) => boolean): Stream {
@@ -204,12 +205,14 @@ export class Host implements Files {
       if (mode[0] === "w") earlier.empties = false;
       earlier.store();
     }
-    this.files.add(file);
+    if (mode !== "r") this.files.set(path, [...this.filesAt(path), file]);
     return file;
   }
 
   forget(file: DiskFile): void {
-    this.files.delete(file);
+    const others = this.filesAt(file.path).filter((other) => other !== file);
+    if (others.length > 0) this.files.set(file.path, others);
+    else this.files.delete(file.path);
   }
 
   /** Puts what has been written to one file on the disk. Call it before looking at that file. */
@@ -219,7 +222,7 @@ export class Host implements Files {
 
   /** Puts all that has been written on the disk. */
   flush(): void {
-    for (const file of this.files) file.store();
+    for (const file of [...this.files.values()].flat()) file.store();
   }
 
   beforeActing(): void {
@@ -234,10 +237,10 @@ export class Host implements Files {
 
   /** @param keep false after a failure, to leave the files that are still open as they were */
   closeFiles(keep: boolean): void {
-    for (const file of this.files) file.close(keep);
+    for (const file of [...this.files.values()].flat()) file.close(keep);
   }
 
   private filesAt(path: string): DiskFile[] {
-    return [...this.files].filter((file) => file.path === path);
+    return this.files.get(path) ?? [];
   }
 }

@@ -1,9 +1,9 @@
 /** Runs an OpenCaster table script in the Python that it needs. The choice is made before the script has any effect. */
 import { DataError } from "../core/errors.js";
 import { Engine, Unsupported } from "./engine/engine.js";
-import { findLack } from "./engine/survey.js";
+import { BYTES_OF_LIST, findLack } from "./engine/survey.js";
 import { PythonSyntaxError } from "./engine/syntax/source.js";
-import { findPython, howToInstall, PYTHON_NAMES, type PythonVersion } from "./real/find-python.js";
+import { findPython, howToInstall, PYTHON_NAMES, type PythonVersion, probe } from "./real/find-python.js";
 import { compilesIn, type RealRun, runReal, runRealAndWait } from "./real/run-real.js";
 import { interpreterNamedBy, ownFilesOf } from "./script-kind.js";
 
@@ -31,35 +31,52 @@ function realRun(script: Script, version: PythonVersion, reason: string): RealRu
   throw new DataError(`${reason}: ${howToInstall(version)}${otherwise}`);
 }
 
-/** A script that is not Python 2 may be Python 3. */
-function asPython3(script: Script, error: PythonSyntaxError): RealRun {
-  const program = findPython("3");
-  if (!program) throw new DataError(`${error.message}; if the script is Python 3, ${howToInstall("3")}`);
-  if (!ownFilesOf(script.path).every(({ path }) => compilesIn(program, path))) throw error;
-  return { ...script, program };
+/** What our parser rejects may be Python 3, or some rare form of Python 2. */
+function findParser(script: Script, error: PythonSyntaxError): RealRun {
+  const files = ownFilesOf(script.path);
+  for (const version of ["2", "3"] as const) {
+    const program = findPython(version);
+    if (program && files.every(({ path }) => compilesIn(program, path))) return { ...script, program };
+    if (!program && version === "3")
+      throw new DataError(`${error.message}; if the script is Python 3, ${howToInstall("3")}`);
+  }
+  throw error;
 }
 
+/** The version that a script's `#!` line asks for. A bare `python`, or the system's, meant 2 when OpenCaster was new. */
+function versionNamedBy(path: string): PythonVersion | undefined {
+  const named = interpreterNamedBy(path) ?? "";
+  const isOwnInstallation = named.includes("/") && !/^(\/usr(\/local)?)?\/bin\//.test(named);
+  const version = /python([23])[\d.]*$/.exec(named)?.[1] ?? (isOwnInstallation ? probe(named)?.version[0] : undefined);
+  return version as PythonVersion | undefined;
+}
+
+/** @param lack why the built-in Python cannot run it */
 function handOver(script: Script, lack: string): RealRun {
-  const missing = /support the module ([\w.]+)$/.exec(lack)?.[1] ?? "";
-  const isPython3 = PYTHON_3_MODULES.test(missing) && !/python2/.test(interpreterNamedBy(script.path) ?? "");
-  const program = isPython3 ? findPython("3") : undefined;
-  if (program && compilesIn(program, script.path)) return { ...script, program };
-  return realRun(script, isPython3 && !program ? "3" : "2", lack);
+  if (versionNamedBy(script.path) === "2") return realRun(script, "2", lack);
+  if (lack.endsWith(BYTES_OF_LIST)) {
+    throw new DataError(
+      `${lack}, which Python 2 and 3 read differently: start the script with #!/usr/bin/env python3, or python2`,
+    );
+  }
+  const missing = /the module ([\w.]+)$/.exec(lack)?.[1] ?? "";
+  if (!PYTHON_3_MODULES.test(missing)) return realRun(script, "2", lack);
+  const run = realRun(script, "3", lack);
+  return compilesIn(run.program, script.path) ? run : realRun(script, "2", lack);
 }
 
 /** Runs the script in the built-in Python and returns its exit status, or else says how a real one must run it. */
 function runOrHandOver(script: Script, onRead: OnRead): number | RealRun {
   const { path, words, python } = script;
   if (python === "2" || python === "3") return realRun(script, python, `${PYTHON_NAMES[python]} is not here`);
-  if (!python && /python3[\d.]*$/.test(interpreterNamedBy(path) ?? ""))
-    return realRun(script, "3", `${path}:1: this script is for Python 3`);
+  if (!python && versionNamedBy(path) === "3") return realRun(script, "3", `${path}:1: this script is for Python 3`);
   const engine = new Engine(path, words, onRead);
   if (python === "builtin") return engine.run();
   let lack: string | undefined;
   try {
     lack = findLack(engine);
   } catch (error) {
-    if (error instanceof PythonSyntaxError) return asPython3(script, error);
+    if (error instanceof PythonSyntaxError) return findParser(script, error);
     throw error;
   }
   if (lack) return handOver(script, lack);

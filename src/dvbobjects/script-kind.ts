@@ -36,6 +36,14 @@ function namesImportedIn(text: string): string[] {
   });
 }
 
+/** The strings in lines that change `sys.path`, as a guess at the folders that they add. */
+function foldersAddedIn(text: string): string[] {
+  const lines = text.match(/\bsys\.path\b.*/g) ?? [];
+  return lines
+    .map((line) => join(".", ...Array.from(line.matchAll(/(["'])(.*?)\1/g), (quoted) => quoted[2])))
+    .flatMap((folder) => [folder, `/${folder}`]);
+}
+
 export interface OwnFile {
   path: string;
   imports: string[];
@@ -47,7 +55,9 @@ export function ownFilesOf(script: string): OwnFile[] {
   const paths = new Set([script]);
   const files: OwnFile[] = [];
   for (const path of paths) {
-    const imports = namesImportedIn(startOf(path, MAX_SCANNED_BYTES));
+    const text = startOf(path, MAX_SCANNED_BYTES);
+    const imports = namesImportedIn(text);
+    folders.push(...foldersAddedIn(text).flatMap((folder) => [folder, join(dirname(path), folder)]));
     files.push({ path, imports });
     for (const name of imports.filter((name) => !name.startsWith("dvbobjects"))) {
       const found = findModuleFile(join(".", ...name.split(".")), [dirname(path), ...folders]);

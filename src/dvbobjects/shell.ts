@@ -22,11 +22,11 @@ const TOKEN =
 const KEYWORDS = "! { do elif else if then until while".split(" ");
 /** Programs that run the one which their arguments name. */
 const RUNNERS =
-  "chrt command env exec find flock ionice nice nohup setsid stdbuf sudo taskset time timeout watch xargs".split(" ");
+  "chrt command env exec flock ionice nice nohup setsid stdbuf strace sudo taskset time timeout watch xargs".split(" ");
 const SHELLS = ["sh", "bash", "dash", "eval"];
 
 /** What the next word of a command may be. */
-type Expecting = "program" | "runner's argument" | "shell's argument" | "argument";
+type Expecting = "program" | "runner's argument" | "user's name" | "shell's argument" | "argument";
 
 let toolNames: string[] | undefined;
 
@@ -42,9 +42,15 @@ function ourTool(word: string): string {
 }
 
 function expectingAfter(word: string, expecting: Expecting): Expecting {
+  if (word === "-exec") return "program";
   if (expecting === "argument" || expecting === "shell's argument") return expecting;
   if (SHELLS.includes(programName(word))) return "shell's argument";
-  if (expecting === "runner's argument" || RUNNERS.includes(programName(word))) return "runner's argument";
+  if (expecting === "user's name" || RUNNERS.includes(programName(word))) return "runner's argument";
+  if (expecting === "runner's argument") {
+    if (word === "-u" || word === "-g") return "user's name";
+    // Options, numbers, variables and lock files come before the program.
+    return /^[A-Za-z][\w.-]*$|bin\//.test(word) ? "argument" : expecting;
+  }
   return KEYWORDS.includes(word) || /^\w+=/.test(word) ? "program" : "argument";
 }
 

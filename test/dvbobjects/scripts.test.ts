@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { packetizeSections } from "../../src/core/section-packetizer.js";
 import { runScript } from "../../src/dvbobjects/run-script.js";
 import { encodeSection } from "../../src/psi/index.js";
+import { testScriptsIn } from "../support/scripts.js";
 import { readScratch, run, scratch, succeed, writeScratch } from "../support/shell.js";
 
 function python(source, words = "") {
@@ -116,53 +117,18 @@ if __name__ == "__main__": main()
   );
 });
 
-test("the language is Python 2", () => {
-  const cases = [
-    ["7 / 2, -7 / 2, 0777, 1 << 33, 0xFFFFFFFF & -2", "3 -4 511 8589934592 4294967294"],
-    [String.raw`repr("\101\0\a\x41\u0041\377" r"\n\"" b"b")`, String.raw`'A\x00\x07A\\u0041\xff\\n\\"b'`],
-    ['"{0:02x} {n}".format(10, n="a"), "%04X" % 255', "0a a 00FF"],
-    [
-      'u"\xc3\xa8".encode("utf-16-be").encode("hex"), len("\xc3\xa8"), unicode("\xc3\xa8", "utf-8").encode("latin-1")',
-      "00e8 2 \xe8",
-    ],
-    [
-      String.raw`" citt\xc3\xa0\n".strip().upper().split(), string.zfill(string.strip(" 1"), 2)`,
-      String.raw`['CITT\xc3\xa0'] 01`,
-    ],
-    ['"\xe4\xb8\xad".decode("utf8").encode("gbk").encode("hex")', "d6d0"],
-    [
-      'unpack("!hI2s", pack("!hI2s", -2, 1 << 31, "abc")), calcsize("BI"), pack("<H", 1).encode("hex")',
-      "(-2, 2147483648, 'ab') 8 0100",
-    ],
-    [
-      'MJD_convert(93, 10, 13), hex(crc32.CRC_32("123456789")), repr(CDR("ab"))',
-      String.raw`49273.0 0x376e6e7 'ab\x00\xff'`,
-    ],
-    [`json.loads('{"a": [1, null, "x"]}')["a"], str(data), data[1]`, "[1, None, 'x'] aXYd 88"],
-    [
-      "time.gmtime(86400)[2], time.localtime(0).tm_sec, datetime.date(2024, 2, 28) + datetime.timedelta(2)",
-      "2 0 2024-03-01",
-    ],
-    ["rrule(YEARLY, dtstart=datetime.date(2024, 4, 1), bymonth=(3, 10), byweekday=SU(-1))[1]", "2025-03-30 00:00:00"],
-    [
-      "sys.argv, os.system('exit 3'), os.path.join('a', 'b'), os.path.splitext('a.b/c.ts')",
-      "['script.py', '-x', '--sec'] 768 a/b ('a.b/c', '.ts')",
-    ],
-    ["[line.strip() for line in open('lines')], open('lines').readline().split(), caught", "['a b', 'c'] ['a', 'b'] 1"],
-  ];
-  writeScratch("lines", "a b\nc");
-  const start = `import os, sys, json, time, datetime
-from dateutil.rrule import *
-from dvbobjects.PSI.TDT import *
-data = bytearray("abc")
-data[1:3] = "XY"
-data += "d"
-try: open("absent")
-except IOError, error: caught = 1
-`;
-  expect(printed(start + cases.map(([code]) => `print ${code}\n`).join(""), "-- -x --sec")).toEqual(
-    cases.map(([, text]) => text),
-  );
+testScriptsIn("builtin");
+
+test("the helpers of dvbobjects", () => {
+  const source = `import sys
+from dvbobjects.MPEG.EBUTeletext import *
+from dvbobjects.DVB.DataCarousel import *
+print MJD_convert(93, 10, 13), hex(crc32.CRC_32("123456789")), repr(CDR("ab")), hamming84(0), oddparity(3), invert(1)
+print TransactionId(version=5, identification=1, updateFlag=1).HEX, sys.argv`;
+  expect(printed(source, "-- -x --sec $'caf\\xe9'")).toEqual([
+    String.raw`49273.0 0x376e6e7 'ab\x00\xff' 21 131 128`,
+    String.raw`0x80050003 ['script.py', '-x', '--sec', 'caf\xe9']`,
+  ]);
 });
 
 test("GBK literals keep their bytes, even one that looks like a backslash", () => {
@@ -176,21 +142,25 @@ test("print reaches standard error, and sys.exit sets the status and keeps the f
 });
 
 test.each([
-  ["import os\nimport sqlite3", "script.py:2: ImportError: No module named sqlite3"],
+  ["import os\nimport sqlite3", "script.py:2: the built-in Python does not support the module sqlite3"],
   ["\nfrom dvbobjects.PSI.XYZ import *", "script.py:2: ImportError: No module named dvbobjects.PSI.XYZ"],
   ["x = 1\nif x\n  pass", "script.py:2: SyntaxError"],
   ["x = [\n1,\n", "script.py:1: SyntaxError: this bracket is never closed"],
   ["\nmonth = 08", "script.py:2: SyntaxError: 08 is not an octal number"],
   [`x = ${"[".repeat(5000)}`, "deeper than the limit of 100"],
-  ["def f(): f()\nf()", "script.py:1: RecursionError"],
-  ["open('no/folder', 'wb')", "script.py:1: IOError: cannot write no/folder"],
+  ["def f(): f()\nf()", "script.py:1: the built-in Python does not support so large a value, or so deep"],
+  ["open('no/folder', 'wb')", "script.py:1: IOError: [Errno 2] No such file or directory: 'no/folder'"],
+  [
+    "from dvbobjects.PSI.NIT import *\nnetwork_descriptor(network_name=u'caf\\xe9').pack()",
+    "script.py:2: ValueError: network_descriptor.network_name is Unicode; encode() it first",
+  ],
   [
     "from dvbobjects.PSI.PAT import *\nprogram_loop_item(PID=1).pack()",
     "script.py:2: AttributeError: program_loop_item.program_number is missing",
   ],
 ])("a fault names its line: %#", (source, message) => {
   writeScratch("script.py", source);
-  expect(() => runScript(scratch("script.py"), [])).toThrow(message);
+  expect(() => runScript({ path: scratch("script.py"), words: [], python: "builtin" })).toThrow(message);
 });
 
 test("a script that fails leaves the file that it was writing", () => {

@@ -19,7 +19,7 @@ const PARAMETERS = {
 };
 
 function homeOf(value, module) {
-  const has = (name) => MODULES[name].classes?.[value.$] || MODULES[name].includes?.some(has);
+  const has = (name) => MODULES[name]?.classes?.[value.$] || MODULES[name]?.includes?.some(has);
   return (
     value.$module ??
     (has(module) ? module : Object.keys(MODULES).find((name) => MODULES[name].classes?.[value.$] && !/DVBH/.test(name)))
@@ -30,7 +30,7 @@ function python(value, module) {
   if (value === null) return "None";
   if (Array.isArray(value)) return `[${value.map((item) => python(item, module))}]`;
   if (typeof value !== "object") return JSON.stringify(value);
-  if ("$bytes" in value) return `"${value.$bytes}".decode("hex")`;
+  if ("$bytes" in value) return `unhexlify("${value.$bytes}")`;
   if ("$file" in value) return `saved("${value.$file}")`;
   const fields = Object.keys(value).filter((key) => !key.startsWith("$"));
   const given = PARAMETERS[value.$] ?? fields;
@@ -41,26 +41,26 @@ function python(value, module) {
 
 const SCRIPT = `
 import os
+from binascii import hexlify, unhexlify
 ${Object.keys(MODULES)
-  .filter((name) => name.startsWith("dvbobjects"))
   .map((name) => `import ${name}`)
   .join("\n")}
 def saved(digits):
     name = "input%d.bin" % len(os.listdir("."))
-    with open(name, "wb") as out: out.write(digits.decode("hex"))
+    with open(name, "wb") as out: out.write(unhexlify(digits))
     return name
 def updated(target, **fields):
     target.set(**fields)
     return target
 def show(made):
     if hasattr(made, "generate"): made.generate(".")
-    print (made.pack() if hasattr(made, "pack") else made.bytes()).encode("hex")
+    print(hexlify(made.pack() if hasattr(made, "pack") else made.bytes()).decode())
 `;
 
-test("every vector packs to its bytes", () => {
+test.each(["builtin", "2", "3"])("every vector packs to its bytes in the Python %s", (which) => {
   expect(vectors.length).toBeGreaterThanOrEqual(229);
   writeScratch("vectors.py", SCRIPT + vectors.map(({ value, module }) => `show(${python(value, module)})\n`).join(""));
-  const lines = succeed("tables2ts vectors.py").text.split("\n");
+  const lines = succeed(`tables2ts --python ${which} vectors.py`).text.split("\n");
   expect(vectors.map(({ id }, index) => `${id} ${lines[index]}`)).toEqual(vectors.map(({ id, hex }) => `${id} ${hex}`));
 });
 

@@ -1,4 +1,15 @@
-import { mkdirSync, readdirSync, readlinkSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  chownSync,
+  linkSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { expect, test } from "vitest";
 import { Pacer } from "../../src/core/pacer.js";
 import { replaceFile } from "../../src/io/output.js";
@@ -19,6 +30,34 @@ test("replaceFile follows links, keeps the mode, and leaves the old file after a
   replaceFile(scratch("out/link"), "new");
   expect([`${readScratch("out/real")}`, readlinkSync(scratch("out/link"))]).toEqual(["new", "real"]);
   expect(statSync(scratch("out/real")).mode & 0o777).toBe(0o640);
+});
+
+test("replaceFile keeps hard links and the owner, and follows a link to a file that is yet to be", () => {
+  mkdirSync(scratch("out"));
+  writeScratch("out/a", "a longer old text");
+  linkSync(scratch("out/a"), scratch("out/b"));
+  symlinkSync("later", scratch("out/link"));
+  replaceFile(scratch("out/a"), "new");
+  replaceFile(scratch("out/link"), "made");
+  expect(["a", "b", "later"].map((name) => `${readScratch(`out/${name}`)}`)).toEqual(["new", "new", "made"]);
+  expect(readdirSync(scratch("out"))).toEqual(["a", "b", "later", "link"]);
+  // Only root can give a file to another user.
+  const [uid, gid] = process.getuid() === 0 ? [1234, 5678] : [process.getuid(), process.getgid()];
+  chownSync(scratch("out/later"), uid, gid);
+  replaceFile(scratch("out/later"), "again");
+  expect(statSync(scratch("out/later"))).toMatchObject({ uid, gid });
+});
+
+test("a reader that has the file open keeps the old content, unless the same file is asked for", () => {
+  for (const [sameFile, seen] of [
+    [false, "old"],
+    [true, "new"],
+  ]) {
+    writeScratch("table", "old");
+    const reader = openSync(scratch("table"), "r");
+    replaceFile(scratch("table"), "new", { sameFile });
+    expect([`${readFileSync(reader)}`, `${readScratch("table")}`]).toEqual([seen, "new"]);
+  }
 });
 
 test("a change is reported once, after it has settled", () => {

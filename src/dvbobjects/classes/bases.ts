@@ -125,7 +125,7 @@ export function dvbModule(
 
 export const baseModules: ModuleSet = {
   "dvbobjects.utils": {
-    includes: ["struct", "dvbobjects._object"],
+    includes: ["struct", "dvbobjects.utils.DVBobject"],
     imports: ["string", "dvbobjects.utils.crc32"],
     functions: {
       CDR({ values, keywords }) {
@@ -141,6 +141,7 @@ export const baseModules: ModuleSet = {
       },
     },
   },
+  "dvbobjects.utils.DVBobject": { includes: ["dvbobjects._object"] },
   "dvbobjects.utils.crc32": { functions: { CRC_32: ({ values }) => crc32(asBytes(values[0], "the data")) } },
   "dvbobjects.utils.MJD": {
     functions: {

@@ -46,7 +46,7 @@ export class Engine implements Interpreter {
   readonly stack: Frame[] = [];
   readonly execute = execute;
   readonly importer: Importer;
-  private readonly host = new Host();
+  readonly host = new Host();
 
   /** @param words `sys.argv` after the script's own path @param onRead told of each of the user's files */
   constructor(

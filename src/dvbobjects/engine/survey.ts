@@ -12,6 +12,9 @@ import { UNSUPPORTED_MEMBERS } from "./types/classes.js";
 
 const ABSENT_METHODS = [DICT, FLOAT, INT, UNICODE].flatMap(({ lacks }) => lacks).filter((name) => name !== "hex");
 
+/** In Python 2 this gives text such as "[5]", which no table wants. It is the mark of a script for Python 3. */
+export const BYTES_OF_LIST = "bytes() of a list";
+
 function allNodes(body: readonly Statement[]): Node[] {
   const nodes: Node[] = [];
   walk(body, (node) => nodes.push(node) > 0);
@@ -30,6 +33,11 @@ function namesDefinedIn(nodes: readonly Node[]): Set<string> {
     return [...namesBoundBy(node), ...attributes];
   });
   return new Set(names);
+}
+
+function isBytesOfList(node: Node): boolean {
+  const isBytes = node.kind === "call" && node.callee.kind === "name" && node.callee.name === "bytes";
+  return isBytes && ["list", "comprehension"].includes(node.positional[0]?.kind);
 }
 
 function pausesIn(body: readonly Statement[]): boolean {
@@ -141,6 +149,7 @@ class Survey {
     if ((node.kind === "with" || node.kind === "finally") && pausesIn(node.body))
       lack = "yield inside with, or before finally";
     if (node.kind === "assign" && node.value.kind === "yield") lack = "yield inside an expression";
+    if (isBytesOfList(node) && isForeign("bytes")) lack = BYTES_OF_LIST;
     if (node.kind === "attribute") {
       const module = moduleOf(node.object);
       if (module && !module.attributes.findName(node.name)) lack = `${module.name}.${node.name}`;

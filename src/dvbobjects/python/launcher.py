@@ -21,6 +21,8 @@ class PackageFinder(object):
 
     def load_module(self, name):
         import imp
+        sys.modules[name] = types.ModuleType(name)
+        sys.modules[name]._codec = sys.modules["dvbobjects._codec"]
         return imp.load_module(name, *imp.find_module(name, [PACKAGE_FOLDER]))
 
 

@@ -10,9 +10,17 @@ import { callCodec, exceptionNameOf } from "../modules.js";
 import { Float, Instance, type Result, type Value } from "../native.js";
 import { pathWithOurTools, runPlainSec2ts, withOurTools } from "../shell.js";
 
-/** A value on the wire. An object's `fields` are some of its attributes, sent ahead to save asking for each. */
+/** A value on the wire. */
 type Sent = null | number | string | Sent[] | { hex: string } | { float: string } | SentObject;
-type SentObject = { id: number; className: string; fields?: Record<string, Sent> };
+
+interface SentObject {
+  id: number;
+  className: string;
+  /** Some of its attributes, sent ahead to save asking for each. */
+  fields?: Record<string, Sent>;
+  /** Its methods that would only lead back here, with their names for `callCodec`. */
+  methods?: Record<string, string>;
+}
 
 type Request =
   | { kind: "call"; folder: string; name: string; values: Sent[]; keywords: Record<string, Sent> }
@@ -22,8 +30,16 @@ type Message = Request | { kind: "answer"; value?: Sent } | { kind: "raised" };
 /** The script's own code has raised an exception. Python passes that on, once we have let go of the request. */
 class ScriptRaised extends Error {}
 
-/** Python has flushed its files before it asks. */
-const files: Files = { readFile: readForScript, beforeActing() {} };
+const files: Files = {
+  beforeActing: () => void ask({ kind: "flush" }),
+  readFile(path) {
+    files.beforeActing();
+    return readForScript(path);
+  },
+};
+
+/** How often the script's own methods have run. Each may change any object, and so outdates all that was sent ahead. */
+let scriptCalls = 0;
 
 const piece = Buffer.alloc(1 << 16);
 
@@ -42,11 +58,12 @@ function send(message: object): void {
   writeAll(1, Buffer.from(`${JSON.stringify(message)}\n`));
 }
 
-function decoded(sent: Sent): Value {
+/** @param sentAt the count of `scriptCalls` when it was sent */
+function decoded(sent: Sent, sentAt: number = scriptCalls): Value {
   if (sent === null || typeof sent !== "object") return sent;
-  if (Array.isArray(sent)) return sent.map(decoded);
+  if (Array.isArray(sent)) return sent.map((item) => decoded(item, sentAt));
   if ("float" in sent) return Number(sent.float);
-  return "hex" in sent ? Buffer.from(sent.hex, "hex") : new RemoteObject(sent);
+  return "hex" in sent ? Buffer.from(sent.hex, "hex") : new RemoteObject(sent, sentAt);
 }
 
 function encoded(result: Result): Sent {
@@ -66,30 +83,34 @@ function ask(question: object): Value | undefined {
 
 class RemoteObject extends Instance {
   readonly className: string;
-  private readonly id: number;
-  private readonly fields: Map<string, Sent>;
 
-  constructor({ id, className, fields = {} }: SentObject) {
+  constructor(
+    private readonly sent: SentObject,
+    private readonly sentAt: number,
+  ) {
     super();
-    this.id = id;
-    this.className = className;
-    this.fields = new Map(Object.entries(fields));
+    this.className = sent.className;
   }
 
   find(name: string): Value | undefined {
-    const sent = this.fields.get(name);
-    return sent === undefined ? ask({ kind: "find", id: this.id, name }) : decoded(sent);
+    const known = this.sentAhead(this.sent.fields, name);
+    return known === undefined ? ask({ kind: "find", id: this.sent.id, name }) : decoded(known, this.sentAt);
   }
 
   set(name: string, value: Result): void {
-    this.fields.delete(name);
-    ask({ kind: "set", id: this.id, name, value: encoded(value) });
+    delete this.sent.fields?.[name];
+    ask({ kind: "set", id: this.sent.id, name, value: encoded(value) });
   }
 
   call(method: string): Value {
-    // The method may change any of them.
-    this.fields.clear();
-    return ask({ kind: "call", id: this.id, name: method }) ?? null;
+    const name = this.sentAhead(this.sent.methods, method);
+    if (name !== undefined) return decoded(encoded(callCodec(name, { values: [this], keywords: {}, files })));
+    scriptCalls++;
+    return ask({ kind: "call", id: this.sent.id, name: method }) ?? null;
+  }
+
+  private sentAhead<T>(members: Record<string, T> = {}, name: string): T | undefined {
+    return this.sentAt === scriptCalls && Object.hasOwn(members, name) ? members[name] : undefined;
   }
 }
 
@@ -101,7 +122,7 @@ function answerTo(request: Request): unknown {
     return [code ?? null, withOurTools(command), pathWithOurTools(path ?? undefined)];
   }
   const keywords = Object.fromEntries(Object.entries(request.keywords).map(([name, value]) => [name, decoded(value)]));
-  return encoded(callCodec(request.name, { values: request.values.map(decoded), keywords, files }));
+  return encoded(callCodec(request.name, { values: request.values.map((value) => decoded(value)), keywords, files }));
 }
 
 function serve(request: Request): void {

@@ -21,15 +21,19 @@ function isProgram(path: string): boolean {
   }
 }
 
-/** The folders of PATH, without those of `tscaster compat`, whose `python` would lead back here. */
+function pathFolders(): string[] {
+  return (process.env.PATH ?? "").split(delimiter).filter(Boolean);
+}
+
+/** Without the folders of `tscaster compat`, whose `python` would lead back here. */
 function machineFolders(): string[] {
-  const folders = (process.env.PATH ?? "").split(delimiter).filter(Boolean);
-  return folders.filter((folder) => !COMMANDS[2].some((name) => isOurWrapper(join(folder, name))));
+  return pathFolders().filter((folder) => !COMMANDS[2].some((name) => isOurWrapper(join(folder, name))));
 }
 
 export function programsNamed(name: string): string[] {
-  const folders = (process.env.PATH ?? "").split(delimiter).filter(Boolean);
-  return folders.map((folder) => join(folder, name)).filter((path) => isProgram(path) && !isOurWrapper(path));
+  return pathFolders()
+    .map((folder) => join(folder, name))
+    .filter((path) => isProgram(path) && !isOurWrapper(path));
 }
 
 /** The interpreter behind a command. A version manager's stand-in may lead to any version, or to none. */

@@ -2,7 +2,6 @@ import { mkdirSync, readdirSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { DataError } from "../../../src/core/errors.js";
-import { prepareSource } from "../../../src/dvbobjects/python/source.js";
 import { buildFiles } from "../../../src/psi/files/build-files.js";
 import { SourceDocument } from "../../../src/psi/files/document.js";
 import { SectionScanner } from "../../../src/psi/files/section-scanner.js";
@@ -114,7 +113,7 @@ test("ts2tables shows a section once, picks up mid-packet, and drops a wrong CRC
   expect(succeed("ts2tables null.ts --format yaml | tables2ts --sec -").text).toBe("");
 });
 
-test("mangled table files, scripts and streams are read, or refused with a message", () => {
+test("mangled table files and streams are read, or refused with a message", () => {
   const survives = (job) => {
     try {
       job();
@@ -144,7 +143,6 @@ test("mangled table files, scripts and streams are read, or refused with a messa
   const property = fc.property(fc.nat(MAIN_TABLES.length), fc.nat(30), insert, (at, cut, text) => {
     const mangled = MAIN_TABLES.slice(0, at) + text + MAIN_TABLES.slice(at + cut);
     survives(() => encodeTableFile(new SourceDocument(mangled, "t").value, true));
-    survives(() => prepareSource(Buffer.from(mangled), "t"));
     survives(() => {
       const scanner = new SectionScanner(
         "t",

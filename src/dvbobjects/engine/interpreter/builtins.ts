@@ -69,6 +69,7 @@ function round(value: Value, places: Value = 0n): number {
 function power(base: Value, exponent: Value, modulus?: Value): Value {
   const result = binary("**", base, exponent);
   if (modulus === undefined) return result;
+  if (!isTrue(modulus)) refuse("pow() modulo zero");
   // Python's result is an int even where the power itself is not.
   const rest = asInteger(binary("%", result, modulus));
   return [base, exponent, modulus].some((value) => value instanceof Long) ? new Long(rest) : rest;
@@ -104,6 +105,7 @@ const NUMBERS_AND_TEXT: Natives = {
 
 function extreme(name: string, operator: "<" | ">") {
   return (values: Value[], key?: Value): Value => {
+    if (values.length === 0) refuse(`${name}() of nothing`);
     let best: { item: Value; key: Value } | undefined;
     for (const item of values.length === 1 ? iterate(values[0]) : values) {
       const candidate = { item, key: key === undefined ? item : call(key, [item]) };
@@ -124,7 +126,7 @@ function sorted(source: Value, order?: Value, key?: Value, reverse?: Value): Lis
 
 /** Rows of one item from each source. They end with the shortest or, padded with `None`, with the longest. */
 function* rowsOf(sources: Value[], until: "shortest" | "longest"): Generator<Value[]> {
-  const iterators = sources.map(iteratorOf);
+  const iterators = sources.map((source) => iteratorOf(source));
   while (iterators.length > 0) {
     const row: (Value | undefined)[] = [];
     for (const iterator of iterators) {
@@ -276,6 +278,7 @@ function ofInterpreter(interpreter: Interpreter): Natives {
     "exit(code?)": exit,
     "quit(code?)": exit,
     "print(*items, sep=, end=, file=)"(items: Value[], separator?: Value, end?: Value, chosen?: Value) {
+      for (const mark of [separator, end]) asCharacters(mark ?? "");
       const file = chosen ?? interpreter.standardOutput();
       for (const [at, item] of items.entries()) {
         if (at > 0) writeItem(file, separator ?? " ");

@@ -3,7 +3,6 @@ import { call, callMethod, deleteAttribute, setAttribute } from "../runtime/acce
 import { type Comparison, compare, contains, isSame } from "../runtime/compare.js";
 import { raise, raiseReworded, refuse, refuseValue } from "../runtime/errors.js";
 import { mergeEntries, putEntry } from "../runtime/keys.js";
-import { asStr } from "../runtime/natives.js";
 import {
   Dict,
   type Keywords,
@@ -22,7 +21,7 @@ import { deleteItem, getItem, isTrue, itemsOf, iterate, repr, setItem } from "..
 import { scopeOf } from "../syntax/scope.js";
 import type { CallNode, Comprehension, Expression, FunctionNode } from "../syntax/tree.js";
 import { readAttribute } from "../types/classes.js";
-import { UnorderedKeywords } from "../types/dicts.js";
+import { DictKeywords } from "../types/dicts.js";
 import { PySet, SET } from "../types/sets.js";
 import type { Frame } from "./frame.js";
 import { generatorIn, PyFunction } from "./functions.js";
@@ -111,10 +110,7 @@ function throughDict(written: Keywords, more: Value | undefined): Keywords {
     if (table.findName(name)) raiseReworded("TypeError", `got multiple values for keyword argument '${name}'`);
     table.set(name, value);
   }
-  const entries = [...table.entries()].map(({ key, value }): [string, Value] => [asStr(key), value]);
-  // A Map cannot keep a key as a unicode, so a script must not go through such keys.
-  const isFaithful = table.hasKnownOrder && [...table.entries()].every(({ key }) => typeof key === "string");
-  return isFaithful ? new Map(entries) : new UnorderedKeywords(entries);
+  return new DictKeywords(table);
 }
 
 /** In `open(path).read()` nothing keeps the file, so Python closes it at once. */

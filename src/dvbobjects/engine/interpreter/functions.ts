@@ -3,6 +3,7 @@ import { raiseReworded, refuse, unless } from "../runtime/errors.js";
 import { NativeFunction } from "../runtime/natives.js";
 import {
   Callable,
+  Dict,
   FUNCTION,
   type Keywords,
   Property,
@@ -14,7 +15,7 @@ import {
 } from "../runtime/objects.js";
 import { scopeOf } from "../syntax/scope.js";
 import type { FunctionNode, Statement } from "../syntax/tree.js";
-import { dictOf, UnorderedKeywords } from "../types/dicts.js";
+import { addKeywords } from "../types/dicts.js";
 import type { Frame } from "./frame.js";
 
 export function documentationOf([first]: readonly Statement[]): Value {
@@ -67,14 +68,21 @@ export class PyFunction extends Callable {
     else if (values.length > parameters.length)
       this.fail(`takes at most ${parameters.length} arguments (${values.length} given)`);
 
-    const others = keywords instanceof UnorderedKeywords ? new UnorderedKeywords() : new Map<string, Value>();
+    const names = parameters.map(({ name }) => name);
     for (const [name, value] of keywords) {
-      const isParameter = parameters.some((parameter) => parameter.name === name);
-      if (isParameter && variables.has(name)) this.fail(`got multiple values for keyword argument '${name}'`);
-      if (!isParameter && !moreKeywords) this.fail(`got an unexpected keyword argument '${name}'`);
-      (isParameter ? variables : others).set(name, value);
+      if (!names.includes(name)) {
+        if (!moreKeywords) this.fail(`got an unexpected keyword argument '${name}'`);
+      } else if (variables.has(name)) {
+        this.fail(`got multiple values for keyword argument '${name}'`);
+      } else {
+        variables.set(name, value);
+      }
     }
-    if (moreKeywords) variables.set(moreKeywords, dictOf(others));
+    if (moreKeywords) {
+      const others = new Dict();
+      addKeywords(others.table, keywords, names);
+      variables.set(moreKeywords, others);
+    }
 
     for (const [at, { name }] of parameters.entries()) {
       if (variables.has(name)) continue;

@@ -4,7 +4,6 @@ import { asCharacters } from "../runtime/natives.js";
 import { isString, PyObject, Unicode, type Value } from "../runtime/objects.js";
 import { isSet, toStr } from "../runtime/protocols.js";
 import { ASCII, UNICODE_ALPHABET } from "../types/alphabets.js";
-import { PyFile } from "../types/files.js";
 
 export function needsSpace(file: Value): boolean {
   return file instanceof PyObject && isSet(file.attributes?.get("softspace"));
@@ -12,8 +11,7 @@ export function needsSpace(file: Value): boolean {
 
 /** Writes one item, as both the statement and the function do. */
 export function writeItem(file: Value, item: Value): void {
-  if (file instanceof PyFile && item instanceof Unicode) file.printUnicode(item);
-  else callMethod(file, "write", isString(item) ? item : toStr(item));
+  callMethod(file, "write", isString(item) ? item : toStr(item));
 }
 
 export function printItem(file: Value, item: Value): void {

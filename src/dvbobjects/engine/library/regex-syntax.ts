@@ -53,11 +53,15 @@ class Translator {
   /** Groups that have surely matched by the place being read. */
   private matched: number[] = [];
 
+  private readonly pattern: string;
+
   constructor(
-    private readonly pattern: string,
+    written: string,
     private flags: number,
   ) {
-    for (const letter of this.take(/\(\?([iLmsux]+)\)/y)?.[1] ?? "") this.flags |= FLAGS[letter.toUpperCase() as "I"];
+    const inline = /^\(\?([iLmsux]+)\)|(?<=\\Z|\$)\(\?([iLms]+)\)$/.exec(written);
+    for (const letter of inline?.[1] ?? inline?.[2] ?? "") this.flags |= FLAGS[letter.toUpperCase() as "I"];
+    this.pattern = inline ? written.slice(0, inline.index) + written.slice(inline.index + inline[0].length) : written;
   }
 
   translate(): Translation {

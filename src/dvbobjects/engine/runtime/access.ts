@@ -108,7 +108,7 @@ function hasSlot(type: Type, name: string): boolean {
 /** `object.__setattr__`. */
 export function storeAttribute(object: Value, name: string, value: Value): void {
   const type = typeOf(object);
-  const isSpecial = /^__.*__$/.test(name) && !["__name__", "__doc__", "__module__"].includes(name);
+  const isSpecial = /^(__.*__$|func_)/.test(name) && !["__name__", "__doc__", "__module__"].includes(name);
   if (object instanceof Type && object.style !== "native" && !isSpecial && name !== "__name__") {
     object.members.set(name, value);
     return;

@@ -2,7 +2,19 @@
 import { answerOf, callSpecial } from "./access.js";
 import { refuse } from "./errors.js";
 import { asInteger, asUnicodeText } from "./natives.js";
-import { isAscii, isString, List, Long, Method, numberIn, Tuple, typeOf, type Unicode, type Value } from "./objects.js";
+import {
+  isAscii,
+  isString,
+  List,
+  Long,
+  Method,
+  numberIn,
+  TUPLE,
+  Tuple,
+  typeOf,
+  type Unicode,
+  type Value,
+} from "./objects.js";
 import { isTrue, iterate } from "./protocols.js";
 
 export type Comparison = "==" | "!=" | "<" | "<=" | ">" | ">=";
@@ -108,14 +120,17 @@ export function isLess(left: Value, right: Value): boolean {
   return isTrue(compare("<", left, right));
 }
 
-/** `is`. Whether two equal numbers or strings are one object is known only for those that Python keeps ready. */
+/** `is`. Whether two equal numbers, strings or tuples are one object is known only for those that Python keeps ready. */
 export function isSame(left: Value, right: Value): boolean {
   if (typeOf(left) !== typeOf(right)) return false;
   if (left instanceof Method) return false;
-  if (left instanceof Tuple && right instanceof Tuple && left.type.style === "native") {
-    if (left.items.length + right.items.length === 0) return true;
-  }
-  const isImmutable = typeof left === "bigint" || typeof left === "number" || isString(left) || left instanceof Long;
+  if (left instanceof Tuple && left === right) return true;
+  const isImmutable =
+    typeof left === "bigint" ||
+    typeof left === "number" ||
+    isString(left) ||
+    left instanceof Long ||
+    typeOf(left) === TUPLE;
   if (!isImmutable) return left === right;
   if (!equals(left, right)) return false;
   const isShared = typeof left === "bigint" ? left >= -5n && left <= 256n : left === "";
@@ -125,7 +140,7 @@ export function isSame(left: Value, right: Value): boolean {
 export function contains(container: Value, item: Value): boolean {
   const answer = callSpecial(container, "__contains__", item);
   if (answer !== undefined) return isTrue(answer);
-  for (const candidate of iterate(container)) {
+  for (const candidate of iterate(container, "argument of type '%' is not iterable")) {
     if (equals(item, candidate)) return true;
   }
   return false;

@@ -97,23 +97,29 @@ function onNumbers(symbol: string, left: Value, right: Value): Value | undefined
     const result = OPERATORS[symbol].onIntegers(leftInteger, rightInteger, isLong);
     if (typeof result === "number") return result;
     if (typeof left === "boolean" && typeof right === "boolean" && "&|^".includes(symbol)) return result === 1n;
-    return isLong ? new Long(result) : makeInteger(result);
+    // The quotient of these two is too large for an int, and Python gives the remainder the same type.
+    const overflows = symbol === "%" && rightInteger === -1n && leftInteger === -(2n ** 63n);
+    return isLong || overflows ? new Long(result) : makeInteger(result);
   }
   if (numberIn(left) === undefined || numberIn(right) === undefined) return undefined;
   return OPERATORS[symbol].onFloats?.(asFloat(left), asFloat(right));
 }
 
-function failOperation(symbol: string, left: Value, right: Value): never {
-  const [leftName, rightName] = [typeOf(left).name, typeOf(right).name];
-  const written = symbol.replace("true ", "");
-  if (!isFullyKnown(left) || !isFullyKnown(right)) refuse(`${leftName} ${written} ${rightName}`);
-  if (typeof left === "string" && symbol === "+" && typeOf(right).style === "native") {
-    raise("TypeError", `cannot concatenate 'str' and '${rightName}' objects`);
+function failOperation(symbol: string, written: string, left: Value, right: Value): never {
+  const [leftType, rightType] = [typeOf(left), typeOf(right)];
+  if (!isFullyKnown(left) || !isFullyKnown(right)) refuse(`${leftType.name} ${written} ${rightType.name}`);
+  if (typeof left === "string" && symbol === "+" && rightType.style === "native") {
+    raise("TypeError", `cannot concatenate 'str' and '${rightType.name}' objects`);
   }
-  return raiseReworded("TypeError", `unsupported operand type(s) for ${written}: '${leftName}' and '${rightName}'`);
+  // Python has other words for a sequence that cannot be added to or repeated, and for a power.
+  const isAboutSequence = leftType.lookUp("__mul__") !== undefined || symbol.startsWith("*");
+  const isPlain = !isAboutSequence && leftType.style === "native" && rightType.style === "native";
+  const message = `unsupported operand type(s) for ${written}: '${leftType.name}' and '${rightType.name}'`;
+  return (isPlain ? raise : raiseReworded)("TypeError", message);
 }
 
-export function binary(symbol: string, left: Value, right: Value): Value {
+/** @param suffix what follows the symbol in the script, for errors */
+export function binary(symbol: string, left: Value, right: Value, suffix = ""): Value {
   const number = onNumbers(symbol, left, right);
   if (number !== undefined) return number;
   const [leftType, rightType] = [typeOf(left), typeOf(right)];
@@ -127,14 +133,14 @@ export function binary(symbol: string, left: Value, right: Value): Value {
     const answer = attempt();
     if (answer !== undefined) return answer;
   }
-  return failOperation(symbol, left, right);
+  return failOperation(symbol, symbol.replace("true ", "") + suffix, left, right);
 }
 
 /** `left += right`, and the like. */
 export function inPlace(symbol: string, left: Value, right: Value): Value {
   const isImmutable = numberIn(left) !== undefined || isString(left);
   const answer = isImmutable ? undefined : answerOf(left, `__i${OPERATORS[symbol].method}__`, right);
-  return answer === undefined ? binary(symbol, left, right) : answer;
+  return answer === undefined ? binary(symbol, left, right, "=") : answer;
 }
 
 const UNARY: Record<string, { method: string; onInteger(value: bigint): bigint; onFloat?(value: number): number }> = {

@@ -59,12 +59,10 @@ function* byIndex(sequence: Value): Generator<Value> {
 }
 
 /** `iter(value)`. */
-export function iteratorOf(value: Value): Value {
+export function iteratorOf(value: Value, complaint = "'%' object is not iterable"): Value {
   const iterator = callSpecial(value, "__iter__");
   if (iterator !== undefined) return iterator;
-  return typeOf(value).lookUp("__getitem__")
-    ? new PyIterator(byIndex(value))
-    : cannot(value, "'%' object is not iterable");
+  return typeOf(value).lookUp("__getitem__") ? new PyIterator(byIndex(value)) : cannot(value, complaint);
 }
 
 /** An iterator's next item, or `undefined` at its end. */
@@ -82,8 +80,8 @@ function* remainingItems(iterator: Value): Generator<Value> {
 }
 
 /** Leaving the result early does not end the Python iterator, which the script may go on with. */
-export function iterate(value: Value): Generator<Value> {
-  return remainingItems(iteratorOf(value));
+export function iterate(value: Value, complaint?: string): Generator<Value> {
+  return remainingItems(iteratorOf(value, complaint));
 }
 
 export function itemsOf(value: Value): Value[] {

@@ -20,13 +20,14 @@ const FUTURE_FEATURES =
 
 /** What surrounds a statement, and so whether it may be a `return` or a `break`. */
 interface Surroundings {
-  isFunction: boolean;
+  /** What the function around it does, if there is one. */
+  function: { yields: boolean; returnsValue: boolean } | undefined;
   isLoop: boolean;
 }
 
 class Parser {
   private readonly expressions: ExpressionParser;
-  private around: Surroundings = { isFunction: false, isLoop: false };
+  private around: Surroundings = { function: undefined, isLoop: false };
   private mayImportFuture = true;
 
   constructor(private readonly tokens: Tokens) {
@@ -155,7 +156,9 @@ class Parser {
   private functionNode(name: string): FunctionNode {
     this.tokens.expect("(");
     const node = this.expressions.signature(name, ")");
-    node.body.push(...this.block({ isFunction: true, isLoop: false }));
+    const does = { yields: false, returnsValue: false };
+    node.body.push(...this.block({ function: does, isLoop: false }));
+    if (does.yields && does.returnsValue) this.tokens.fail("a generator cannot return a value", node.body[0].line);
     return node;
   }
 
@@ -168,7 +171,7 @@ class Parser {
     }
     const outer = expressions.className;
     expressions.className = name;
-    const body = this.block({ isFunction: false, isLoop: false });
+    const body = this.block({ function: undefined, isLoop: false });
     expressions.className = outer;
     return { kind: "class", name, bases, body };
   }
@@ -186,6 +189,7 @@ class Parser {
   private simple(): Action {
     const { tokens, expressions } = this;
     const { kind, text, line } = tokens.current;
+    if (text === "yield") this.enclosingFunction(text).yields = true;
     if (kind !== "keyword" || tokens.sees("not", "lambda", "yield")) return this.assignment();
     const afterComma = (): Expression | undefined => (tokens.accept(",") ? expressions.expression() : undefined);
     tokens.next();
@@ -197,7 +201,7 @@ class Parser {
         if (!this.around.isLoop) tokens.fail(`${text} is outside a loop`);
         return { kind: text };
       case "return":
-        if (!this.around.isFunction) tokens.fail("return is outside a function");
+        this.enclosingFunction(text).returnsValue ||= expressions.seesExpression;
         return { kind: text, value: expressions.seesExpression ? expressions.list() : NONE };
       case "print":
         return this.print();
@@ -221,6 +225,10 @@ class Parser {
       default:
         return tokens.fail(`unexpected ${text}`, line);
     }
+  }
+
+  private enclosingFunction(keyword: string): NonNullable<Surroundings["function"]> {
+    return this.around.function ?? this.tokens.fail(`${keyword} is outside a function`);
   }
 
   private assignment(): Action {

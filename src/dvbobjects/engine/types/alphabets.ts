@@ -24,7 +24,7 @@ export const ASCII: Alphabet = {
 
 /** Where Node's Unicode and Python's agree: common Latin, Greek, Cyrillic, Hebrew, Arabic, kana, Han and Hangul. */
 const SETTLED =
-  /[\0-\xa9\xab-\xb1\xb4-\xb8\xbb-\u012f\u0131-\u017f\u01a0\u01a1\u01af\u01b0\u0218-\u021b\u0386-\u038a\u038c\u038e-\u03a1\u03a3-\u03ce\u0400-\u04ff\u05d0-\u05ea\u0621-\u064a\u1ea0-\u1ef9\u2000-\u205f\u20ac\u2122\u3000-\u3003\u3041-\u3096\u30a1-\u30fa\u4e00-\u9fa5\uac00-\ud7a3]/;
+  /[\0-\xa9\xab-\xb1\xb4-\xb8\xbb\xbf-\u012f\u0131-\u017f\u01a0\u01a1\u01af\u01b0\u0218-\u021b\u0386-\u038a\u038c\u038e-\u03a1\u03a3-\u03ce\u0400-\u04ff\u05d0-\u05ea\u0621-\u064a\u1ea0-\u1ef9\u2000-\u205f\u20ac\u2122\u3000-\u3003\u3041-\u3096\u30a1-\u30fa\u4e00-\u9fa5\uac00-\ud7a3]/;
 
 function settled(character: string): string {
   return SETTLED.test(character) ? character : refuse(`the case or kind of U+${character.charCodeAt(0).toString(16)}`);

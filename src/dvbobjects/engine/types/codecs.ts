@@ -41,6 +41,10 @@ function charsetNamed(name: string): Charset {
   return (isSupported && findCharset(MARKED[key] ?? key)) || refuse(`the encoding ${name}`);
 }
 
+function checkHandler(key: string, errors: Value): void {
+  if (/^(hex|base64)/.test(key) && errors !== "strict") refuse(`an error handler for ${key}`);
+}
+
 function checkExact(charset: Charset, text: string): void {
   if (charset.doubtful?.test(text)) refuse(`this text in the encoding ${charset.name}`);
 }
@@ -59,6 +63,7 @@ function substitute(charset: Charset, character: string, errors: string): string
 
 export function encode(value: string | Unicode, encoding: Value = "ascii", errors: Value = "strict"): string {
   const key = charsetKey(asStr(encoding));
+  checkHandler(key, errors);
   if (key === "hex" || key === "hexcodec") return toHex(asStr(value));
   if (key === "base64") return toBase64(asStr(value)).replace(/.{1,76}/g, "$&\n");
   const charset = charsetNamed(asStr(encoding));
@@ -87,8 +92,9 @@ function mended(charset: Charset, bytes: Buffer, text: string, errors: string): 
 }
 
 export function decode(value: string | Unicode, encoding: Value = "ascii", errors: Value = "strict"): string | Unicode {
-  const data = asStr(value);
   const key = charsetKey(asStr(encoding));
+  checkHandler(key, errors);
+  const data = asStr(value);
   if (key === "hex" || key === "hexcodec") return fromHex(data);
   if (key === "base64") return fromBase64(data);
   const charset = charsetNamed(key === "utf16" && data.startsWith("\xfe\xff") ? "utf16be" : asStr(encoding));

@@ -1,10 +1,10 @@
 /** `dict`. */
-import { call, callMethod, callSpecial, findAttribute } from "../runtime/access.js";
+import { call, callMethod, callSpecial } from "../runtime/access.js";
 import { comparisonMethods, equals, isEquality } from "../runtime/compare.js";
 import { raise, raiseReworded, refuse } from "../runtime/errors.js";
 import type { Entry } from "../runtime/hash-table.js";
 import { entriesInOrder, findEntry, mergeEntries, putEntry } from "../runtime/keys.js";
-import { defineClassMethod, defineMethods, type Natives } from "../runtime/natives.js";
+import { asStr, defineClassMethod, defineMethods, type Natives } from "../runtime/natives.js";
 import {
   DICT,
   Dict,
@@ -15,26 +15,33 @@ import {
   Table,
   Tuple,
   type Type,
+  typeOf,
   type Value,
 } from "../runtime/objects.js";
 import { getItem, itemsOf, iterate, repr, setItem } from "../runtime/protocols.js";
 import { showOnce } from "./sequences.js";
 import { PySet } from "./sets.js";
 
-/** Keywords whose order is not Python's, because they came from a dict whose order is not. */
-export class UnorderedKeywords extends Map<string, Value> {}
+/** Keywords that came out of a dict. They pass on its keys, which may be `unicode`, and any doubt about its order. */
+export class DictKeywords extends Map<string, Value> {
+  constructor(readonly source: Table) {
+    super([...source.entries()].map(({ key, value }) => [asStr(key), value]));
+  }
+}
 
-export function dictOf(keywords: Keywords): Dict {
-  const dict = new Dict();
-  dict.table.hasKnownOrder = !(keywords instanceof UnorderedKeywords);
-  for (const [name, value] of keywords) dict.table.set(name, value);
-  return dict;
+/** @param except names to leave out */
+export function addKeywords(table: Table, keywords: Keywords, except: readonly string[] = []): void {
+  const source = keywords instanceof DictKeywords ? keywords.source : undefined;
+  table.hasKnownOrder &&= source?.hasKnownOrder ?? true;
+  for (const [name, value] of keywords) {
+    if (!except.includes(name)) putEntry(table, source?.findName(name)?.key ?? name, value);
+  }
 }
 
 function addFrom(table: Table, source: Value): void {
   if (source instanceof Dict) {
     mergeEntries(table, source.table);
-  } else if (findAttribute(source, "__getitem__") !== undefined && findAttribute(source, "keys") !== undefined) {
+  } else if (typeOf(source).lookUp("keys") !== undefined) {
     for (const key of itemsOf(callMethod(source, "keys"))) putEntry(table, key, getItem(source, key));
   } else {
     for (const pair of iterate(source)) {
@@ -47,9 +54,8 @@ function addFrom(table: Table, source: Value): void {
 
 function update({ table }: Dict, source: Value | undefined, keywords: Keywords): void {
   if (source !== undefined) addFrom(table, source);
-  table.hasKnownOrder &&= !(keywords instanceof UnorderedKeywords);
   if (keywords.size > 0) table.makeRoom(keywords.size);
-  for (const [name, value] of keywords) table.set(name, value);
+  addKeywords(table, keywords);
 }
 
 function hasSameEntries(left: Table, right: Table): boolean {

@@ -4,7 +4,7 @@ import { errorCode } from "../../../io/system-error.js";
 import { DiskFile, type Stream } from "../../host.js";
 import { Exception, exceptionType, Raised, raise, raiseReworded, refuse } from "../runtime/errors.js";
 import { asBuffer, asCount, asStr, defineGetters, defineMethods, utf8Str } from "../runtime/natives.js";
-import { List, nativeType, PyObject, Table, Unicode, type Value } from "../runtime/objects.js";
+import { isAscii, List, nativeType, PyObject, Table, Unicode, type Value } from "../runtime/objects.js";
 import { iterate } from "../runtime/protocols.js";
 import { initializeSystemError } from "./exceptions.js";
 
@@ -54,8 +54,10 @@ export class PyFile extends PyObject {
   isClosed = false;
   /** Read from the stream, and not yet by the script. */
   private ahead = "";
+  /** A loop over the lines reads ahead in Python too, by an amount that shows in `tell` and `read`. */
+  private isInLoop = false;
 
-  /** @param isTerminal whether `print` may write any Unicode to it */
+  /** @param isTerminal whether it takes any Unicode */
   constructor(
     readonly stream: Stream,
     readonly name: Value,
@@ -66,12 +68,28 @@ export class PyFile extends PyObject {
   }
 
   read(count: number): string {
-    this.check("reading");
+    this.check("reading").checkPosition();
     while (this.ahead.length < count && this.readAhead());
     return this.take(count);
   }
 
   readLine(limit: number = Number.POSITIVE_INFINITY): string {
+    this.checkPosition();
+    return this.takeLine(limit);
+  }
+
+  /** The next line of a loop. */
+  nextLine(): string {
+    const line = this.takeLine(Number.POSITIVE_INFINITY);
+    this.isInLoop = line !== "";
+    return line;
+  }
+
+  private checkPosition(): void {
+    if (this.isInLoop) refuse("using a file's position in the middle of a loop over its lines");
+  }
+
+  private takeLine(limit: number): string {
     this.check("reading");
     while (!this.ahead.includes("\n") && this.readAhead());
     return this.take(Math.min(this.ahead.indexOf("\n") + 1 || this.ahead.length, limit));
@@ -84,8 +102,8 @@ export class PyFile extends PyObject {
     systemCall("IOError", undefined, () => this.stream.write(Buffer.from(text, "latin1")));
   }
 
-  printUnicode(value: Unicode): void {
-    if (process.env.PYTHONIOENCODING) refuse("PYTHONIOENCODING");
+  writeUnicode(value: Unicode): void {
+    if (process.env.PYTHONIOENCODING && !isAscii(value.text)) refuse("PYTHONIOENCODING");
     this.write(this.isTerminal ? utf8Str(value.text) : asStr(value));
   }
 
@@ -97,12 +115,14 @@ export class PyFile extends PyObject {
   }
 
   tell(): number {
+    this.checkPosition();
     return this.disk.position - this.ahead.length;
   }
 
   seek(position: number): void {
     if (position < 0 || this.mode === "a" || this.mode === "ab") refuse("seeking there");
     this.ahead = "";
+    this.isInLoop = false;
     systemCall("IOError", undefined, () => this.disk.seek(position));
   }
 
@@ -164,8 +184,9 @@ export function defineFiles(): void {
     "readlines(self)": (self: PyFile) => new List([...linesOf(self)]),
     "xreadlines(self)": (self: PyFile) => self.check(),
     "__iter__(self)": (self: PyFile) => self.check(),
-    "next(self)": (self: PyFile) => self.readLine() || raise("StopIteration"),
-    "write(self, data)": (self: PyFile, data: Value) => self.write(asBuffer(data)),
+    "next(self)": (self: PyFile) => self.nextLine() || raise("StopIteration"),
+    "write(self, data)": (self: PyFile, data: Value) =>
+      data instanceof Unicode ? self.writeUnicode(data) : self.write(asBuffer(data)),
     "writelines(self, lines)"(self: PyFile, lines: Value) {
       // In a binary file, Python would write a unicode's bytes as they lie in memory.
       for (const line of iterate(lines))

@@ -127,7 +127,10 @@ class Formatter {
   }
 
   private textOf(value: Value, letter: string): string | Unicode {
-    if (letter === "s") return this.isUnicode ? toUnicode(value) : toText(value);
+    if (letter === "s") {
+      const text = this.isUnicode ? undefined : toText(value);
+      return typeof text === "string" ? text : toUnicode(value);
+    }
     if (letter === "r") return repr(value);
     if (letter === "(") refuse("brackets in the key of a format");
     if (letter !== "c") raiseReworded("ValueError", `unsupported format character '${letter}'`);

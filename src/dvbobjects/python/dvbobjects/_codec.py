@@ -8,6 +8,7 @@ import functools
 import json
 import numbers
 import os
+import re
 import subprocess
 import threading
 import weakref
@@ -19,7 +20,10 @@ else:
 
 SERVER = os.path.normpath(os.path.join(os.path.realpath(__file__), "../../../../codec-server.cjs"))
 TEXT = type(u"")
+PLAIN_TYPES = (int, type(2 ** 64), float, bytes, TEXT, list)
+NOT_ASCII = re.compile(u"[^\0-\x7f]")
 MAX_LIST_DEPTH = 100
+MAX_DESCRIBED_DEPTH = 8
 FILE_BUFFER_BYTES = 32 << 20
 
 plain_open = builtins.open
@@ -27,6 +31,8 @@ plain_system = os.system
 plain_popen = os.popen
 plain_start = subprocess.Popen.__init__
 written_files = weakref.WeakSet()
+# Set by _copy, which must then see every call of pack().
+watches_packing = False
 
 
 def to_text(name):
@@ -41,6 +47,55 @@ def to_text(name):
 
 def from_text(text):
     return text.encode("utf-8") if str is bytes else text
+
+
+class Encoder(object):
+    """Encodes the values of one message. An object goes with its plain attributes, to save a question about each."""
+
+    def __init__(self, objects):
+        self.objects = objects
+        self.described = set()
+        self.class_members = {}
+
+    def value(self, value, depth=0):
+        if value is None or type(value) is int:
+            return value
+        if isinstance(value, (bytes, bytearray)):
+            return {"hex": binascii.hexlify(bytes(value)).decode("ascii")}
+        if isinstance(value, TEXT):
+            return value if NOT_ASCII.search(value) else self.value(value.encode("ascii"))
+        if isinstance(value, float):
+            return {"float": repr(value)}
+        if isinstance(value, numbers.Integral):
+            return int(value)
+        if isinstance(value, (list, tuple)) and not hasattr(value, "pack"):
+            if depth > MAX_LIST_DEPTH:
+                raise ValueError("a list nests too deeply")
+            return [self.value(item, depth + 1) for item in value]
+        self.objects.append(value)
+        sent = {"id": len(self.objects) - 1, "className": value.__class__.__name__}
+        if depth < MAX_DESCRIBED_DEPTH and id(value) not in self.described:
+            self.described.add(id(value))
+            sent["fields"], sent["methods"] = self.describe(value, depth)
+        return sent
+
+    def members_of(self, kind):
+        if kind not in self.class_members:
+            self.class_members[kind] = dict((name, getattr(kind, name, None)) for name in dir(kind) if name[0] != "_")
+        return self.class_members[kind]
+
+    def describe(self, target, depth):
+        """Its plain attributes, and those of its methods that the codec can carry out without coming back here."""
+        own = getattr(target, "__dict__", {})
+        members = self.members_of(target.__class__)
+        fields, methods = {}, {}
+        for name in set(members).union(own):
+            member = own[name] if name in own else members[name]
+            if isinstance(member, PLAIN_TYPES) and not isinstance(members.get(name), property):
+                fields[name] = self.value(member, depth + 1)
+            elif name not in own and hasattr(member, "codec_name") and not watches_packing:
+                methods[name] = member.codec_name
+        return fields, methods
 
 
 class Codec(object):
@@ -59,32 +114,8 @@ class Codec(object):
         except OSError as error:
             raise RuntimeError("dvbobjects cannot start %s (%s): set TSCASTER_NODE to Node's path" % (node, error))
 
-    def encode(self, value, depth=0):
-        if value is None:
-            return None
-        if isinstance(value, numbers.Integral):
-            return int(value)
-        if isinstance(value, float):
-            return {"float": repr(value)}
-        if isinstance(value, TEXT):
-            is_ascii = all(character < u"\x80" for character in value)
-            return self.encode(value.encode("ascii")) if is_ascii else value
-        if isinstance(value, (bytes, bytearray)):
-            return {"hex": binascii.hexlify(bytes(value)).decode("ascii")}
-        if isinstance(value, (list, tuple)) and not hasattr(value, "pack"):
-            if depth > MAX_LIST_DEPTH:
-                raise ValueError("a list nests too deeply")
-            return [self.encode(item, depth + 1) for item in value]
-        self.objects.append(value)
-        return {"id": len(self.objects) - 1, "className": value.__class__.__name__}
-
-    def encode_with_fields(self, value):
-        sent = self.encode(value)
-        if isinstance(sent, dict) and "id" in sent:
-            fields = [(name, getattr(value, name)) for name in list(getattr(value, "__dict__", ()))]
-            sent["fields"] = dict((name, self.encode(field)) for name, field in fields
-                                  if isinstance(field, (numbers.Real, bytes, TEXT)))
-        return sent
+    def encode(self, value):
+        return Encoder(self.objects).value(value)
 
     def decode(self, sent):
         if not isinstance(sent, dict):
@@ -100,6 +131,9 @@ class Codec(object):
         return json.loads(line.decode("utf-8"))
 
     def answer(self, question):
+        if question["kind"] == "flush":
+            flush_files()
+            return {"kind": "answer"}
         target, name = self.objects[question["id"]], str(question["name"])
         if question["kind"] == "call":
             return {"kind": "answer", "value": self.encode(getattr(target, name)())}
@@ -126,7 +160,7 @@ class Codec(object):
         with self.lock:
             earlier = len(self.objects)
             try:
-                return self.request(kind="call", name=name, values=[self.encode_with_fields(value) for value in values],
+                return self.request(kind="call", name=name, values=self.encode(values),
                                     keywords=dict((key, self.encode(value)) for key, value in keywords.items()))
             finally:
                 del self.objects[earlier:]
@@ -150,8 +184,6 @@ def flush_files():
 
 
 def call(name, values, keywords):
-    if name.endswith((" generate", " compressed_descriptor bytes")):
-        flush_files()
     return codec().call(name, values, keywords)
 
 

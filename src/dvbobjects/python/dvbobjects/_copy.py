@@ -49,16 +49,18 @@ def add_names(names):
     path = place and (os.path.join(place, "__init__.py") if "__path__" in names else place + ".py")
     if not path or not os.path.isfile(path):
         return
-    theirs = dict(names)
+    ours, theirs = dict(names), dict(names)
     failure = _codec.attempt(lambda: _codec.run_file(path, theirs))
-    if failure and defines_more(path, names):
+    if failure and defines_more(path, ours):
         warn("what %s adds may be missing: %s" % (path, failure))
     for name in sorted(theirs):
-        if name not in names:
-            names[name] = theirs[name]
-        elif isinstance(names[name], type) and theirs[name] is not names[name]:
+        if name.startswith("__"):
+            continue
+        names[name] = ours.get(name, theirs[name])
+        if isinstance(names[name], type) and theirs[name] is not names[name]:
             rivals[names[name]] = (theirs[name], path)
-        elif isinstance(names[name], int) and not name.startswith("_") and theirs[name] != names[name]:
+            _codec.watches_packing = True
+        elif isinstance(names[name], int) and theirs[name] != names[name]:
             warn("%s in %s is not used; it is %d here" % (name, path, names[name]))
 
 

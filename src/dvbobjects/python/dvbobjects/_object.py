@@ -33,4 +33,5 @@ def _in_codec(name):
         if _copy.rivals and name.endswith(" pack"):
             _copy.compare(values[0], result)
         return result
+    forward.codec_name = name
     return forward
