@@ -1,4 +1,6 @@
-/** What table scripts need at run time: the package dvbobjects, the built-in Python's library, and three small programs. */
+/**
+ * What table scripts need at run time: the package dvbobjects, the built-in Python's library, and three small programs.
+ */
 import { cpSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { PYTHON_FOLDERS } from "../../src/dvbobjects/module-files.js";

@@ -26,7 +26,10 @@ export const MODULES: ModuleSet = {
   ...teletextModules,
 };
 
-/** Runs what the Python package asks for. @param name `module function`, or `module class method` */
+/**
+ * Runs what the Python package asks for.
+ * @param name `module function`, or `module class method`
+ */
 export function callCodec(name: string, call: Call): Result {
   const [module, member, method] = name.split(" ");
   const { classes = {}, functions = {} } = MODULES[module];

@@ -22,7 +22,9 @@ export class Float {
   constructor(readonly value: number) {}
 }
 
-/** Raises a given built-in exception. Any other `UserError` is a `ValueError`, or an `IOError` if it is about a file. */
+/**
+ * Raises a given built-in exception. Any other `UserError` is a `ValueError`, or an `IOError` if it is about a file.
+ */
 export class PythonError extends DataError {
   constructor(
     readonly type: string,

@@ -4,10 +4,10 @@ import { Engine, Unsupported } from "./engine/engine.js";
 import { BYTES_OF_LIST, findLack } from "./engine/survey.js";
 import { PythonSyntaxError } from "./engine/syntax/source.js";
 import { findPython, howToInstall, PYTHON_NAMES, type PythonVersion, probe } from "./real/find-python.js";
-import { compilesIn, type RealRun, runReal, runRealAndWait } from "./real/run-real.js";
+import { canImport, compilesIn, type RealRun, runReal, runRealAndWait } from "./real/run-real.js";
 import { interpreterNamedBy, ownFilesOf } from "./script-kind.js";
 
-/** Modules of the standard library that only Python 3 has. */
+/** Modules of Python 3's standard library, which Python 2 has only if they were added. */
 const PYTHON_3_MODULES =
   /^(asyncio|concurrent|configparser|dataclasses|enum|html|http|pathlib|queue|typing|urllib\.\w+|zoneinfo)\b/;
 
@@ -43,7 +43,9 @@ function findParser(script: Script, error: PythonSyntaxError): RealRun {
   throw error;
 }
 
-/** The version that a script's `#!` line asks for. A bare `python`, or the system's, meant 2 when OpenCaster was new. */
+/**
+ * The version that a script's `#!` line asks for. A bare `python`, or the system's, meant 2 when OpenCaster was new.
+ */
 function versionNamedBy(path: string): PythonVersion | undefined {
   const named = interpreterNamedBy(path) ?? "";
   const isOwnInstallation = named.includes("/") && !/^(\/usr(\/local)?)?\/bin\//.test(named);
@@ -61,6 +63,8 @@ function handOver(script: Script, lack: string): RealRun {
   }
   const missing = /the module ([\w.]+)$/.exec(lack)?.[1] ?? "";
   if (!PYTHON_3_MODULES.test(missing)) return realRun(script, "2", lack);
+  const python2 = findPython("2");
+  if (python2 && canImport(python2, missing)) return { ...script, program: python2 };
   const run = realRun(script, "3", lack);
   return compilesIn(run.program, script.path) ? run : realRun(script, "2", lack);
 }
@@ -93,13 +97,18 @@ function runOrHandOver(script: Script, onRead: OnRead): number | RealRun {
   }
 }
 
-/** Runs a script as Python would, and gives its exit status. An uncaught exception of the built-in one is a `DataError`. */
+/**
+ * Runs a script as Python would, and gives its exit status. An uncaught exception of the built-in one is a `DataError`.
+ */
 export function runScript(script: Script): number | Promise<number> {
   const outcome = runOrHandOver(script, () => {});
   return typeof outcome === "number" ? outcome : runReal(outcome);
 }
 
-/** `runScript` for a caller that runs it again and again. @param onRead told of each of the user's files */
+/**
+ * `runScript` for a caller that runs it again and again.
+ * @param onRead told of each of the user's files
+ */
 export function runWatchedScript(script: Script, onRead: OnRead): number {
   for (const { path } of ownFilesOf(script.path)) onRead(path);
   const outcome = runOrHandOver(script, onRead);

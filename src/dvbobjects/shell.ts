@@ -87,8 +87,8 @@ export function pathWithOurTools(path = "/usr/bin:/bin"): string {
 }
 
 /**
- * Runs a plain `sec2ts PID < IN > OUT`, and returns its exit code; for any other command, `undefined`. It saves starting
- * a process for each table, and replaces the output atomically, as a shell's `>` does not.
+ * Runs a plain `sec2ts PID < IN > OUT`, and returns its exit code; for any other command, `undefined`. It saves
+ * starting a process for each table, and replaces the output atomically, as a shell's `>` does not.
  */
 export function runPlainSec2ts(command: string, files: Files): number | undefined {
   const [, number, input, redirection, output] = PLAIN_SEC2TS.exec(command) ?? [];

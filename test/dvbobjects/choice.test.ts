@@ -21,11 +21,12 @@ test.each([
   [`${EFFECT}import helper`, /helper\.py:2: .* eval: install Python 2\.7/],
   [`print "so far"\nprint "%d" % 1 is "1"\n${EFFECT}`, /s\.py:2: .*"is".*: install Python 2\.7/],
   [`#!/usr/bin/env python3\n${EFFECT}`, /s\.py:1: this script is for Python 3: install Python 3/],
+  [`import sys\nsys.path.append("lib")\n${EFFECT}import far`, /far\.py:1: .* math\.log: install Python 2\.7/],
   [`${EFFECT}import pathlib`, /s\.py:2: .* pathlib: install Python 3/],
   [`${EFFECT}print(f"{1}")`, /s\.py:2: SyntaxError: .*; if the script is Python 3, install Python 3/],
   [`${EFFECT}name = bytes([5])`, /s\.py:2: .* Python 2 and 3 read differently/],
 ])("a script that needs more says what to install, and has no effect: %#", (source, message) => {
-  writeFiles({ "s.py": source, "helper.py": "\nx = eval('1')" });
+  writeFiles({ "s.py": source, "lib/far.py": "import math; x = lambda: math.log(2)", "helper.py": "\nx = eval('1')" });
   expect(run(`${BARE}tables2ts s.py`)).toMatchObject({ status: 2, text: "", stderr: expect.stringMatching(message) });
   expect(existsSync(scratch("effect"))).toBe(false);
 });

@@ -29,8 +29,8 @@ test("too few arguments give the usage and 65", () => {
 });
 
 test("the output is renamed into place, beside the folder, and is always the same", () => {
-  succeed(`mkdir "my app"; (cd "my app"; touch $(seq 600)); oc-update "my app/" B 1 2003 1; ln "my app.ts" first.ts
-    (cd "my app"; oc-update . B 1 2003 1); cmp first.ts "my app.ts"; test ! first.ts -ef "my app.ts"
+  succeed(`mkdir "my app"; (cd "my app"; touch $(seq 600)); oc-update "my app/" B 1 2003 1; cp "my app.ts" first.ts; exec 3< "my app.ts"
+    (cd "my app"; oc-update . B 1 2003 1); cmp first.ts "my app.ts"; test ! /dev/fd/3 -ef "my app.ts"
     dsmcc-receive --tree out first.ts; diff -r "my app" out`);
   expect(readdirSync(scratch("my app"))).toHaveLength(600);
 });

@@ -66,7 +66,10 @@ export function structureClass(fields: Fields, sources: Sources = {}, defaults: 
   return { defaults, methods: { pack: (self) => encodeFields(self, fields, sources) } };
 }
 
-/** The class of a loop's items. @param path a table or descriptor and the loops down to it, with dots between */
+/**
+ * The class of a loop's items.
+ * @param path a table or descriptor and the loops down to it, with dots between
+ */
 export function itemClass(path: string, sources: Sources = {}, defaults: Defaults = {}): NativeClass {
   const [owner, ...loops] = path.split(".");
   const fields = loops.reduce((outer, name) => fieldsWithin(outer[name]), (TABLES[owner] ?? DESCRIPTORS[owner]).fields);

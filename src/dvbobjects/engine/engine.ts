@@ -48,7 +48,10 @@ export class Engine implements Interpreter {
   readonly importer: Importer;
   readonly host = new Host();
 
-  /** @param words `sys.argv` after the script's own path @param onRead told of each of the user's files */
+  /**
+   * @param words `sys.argv` after the script's own path
+   * @param onRead told of each of the user's files
+   */
   constructor(
     readonly path: string,
     words: readonly Buffer[],

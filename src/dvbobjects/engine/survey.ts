@@ -1,6 +1,7 @@
 /** Reads a script and the modules that it imports, to find what the built-in Python lacks before any of it runs. */
 import { dirname, join } from "node:path";
 import { findModuleFile, PYTHON_FOLDERS, searchPathOf } from "../module-files.js";
+import { ownFilesOf } from "../script-kind.js";
 import type { Engine } from "./engine.js";
 import { ABSENT_BUILTINS } from "./interpreter/frame.js";
 import { Refusal } from "./runtime/errors.js";
@@ -60,7 +61,13 @@ class Survey {
   }
 
   /** Throws the first `Refusal` that it can foresee. */
-  file(path: string): void {
+  script(): void {
+    this.file(this.engine.path);
+    if (!this.changesSearchPath) return;
+    for (const { path } of ownFilesOf(this.engine.path)) this.file(path);
+  }
+
+  private file(path: string): void {
     if (this.seen.has(path)) return;
     this.seen.add(path);
     const { body } = this.engine.importer.program(path);
@@ -84,7 +91,10 @@ class Survey {
     }
   }
 
-  /** Surveys a module of the user's, or returns one of the library's. @param mayWait whether it may turn up later */
+  /**
+   * Surveys a module of the user's, or returns one of the library's.
+   * @param mayWait whether it may turn up later
+   */
   private follow(name: string, importer: string, dots: number, mayWait: boolean): Module | undefined {
     const [first, ...rest] = name.split(".");
     if (first === "dvbobjects") {
@@ -162,10 +172,11 @@ class Survey {
 /** What the script needs and the built-in Python lacks, with its place. Faulty syntax throws a `PythonSyntaxError`. */
 export function findLack(engine: Engine): string | undefined {
   try {
-    new Survey(engine).file(engine.path);
+    new Survey(engine).script();
     return undefined;
   } catch (error) {
     if (error instanceof Refusal) return describeStop(error);
+    if (error instanceof RangeError) return `${engine.path}: ${describeStop(new Refusal("so long an expression"))}`;
     throw error;
   }
 }

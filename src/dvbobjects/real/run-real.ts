@@ -1,10 +1,11 @@
 /** Runs a script in the machine's own Python. */
 import { constants } from "node:os";
 import { UsageError } from "../../core/errors.js";
+import { isTerminal } from "../../io/output.js";
 import { reasonOf } from "../../io/system-error.js";
 import { PYTHON_FOLDERS } from "../module-files.js";
 
-const PASSED_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2"] as const;
+const PASSED_SIGNALS = ["SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2"] as const;
 const COMPILE = "import sys; compile(open(sys.argv[1], 'rb').read(), sys.argv[1], 'exec')";
 
 /** Loaded on demand, because it would slow the start of every plain script. */
@@ -39,6 +40,8 @@ export function runReal(run: RealRun): Promise<number> {
   const [program, words, options] = commandOf(run);
   const child = processes().spawn(program, words, options);
   for (const signal of PASSED_SIGNALS) process.on(signal, () => child.kill(signal));
+  // A terminal sends Ctrl-C to the script itself.
+  process.on("SIGINT", () => isTerminal(0) || child.kill("SIGINT"));
   return new Promise((resolve, reject) => {
     child.on("error", (error) => reject(cannotStart(run, error)));
     child.on("exit", (code, signal) => resolve(statusOf(code, signal)));
@@ -55,4 +58,8 @@ export function runRealAndWait(run: RealRun): number {
 
 export function compilesIn(program: string, path: string): boolean {
   return processes().spawnSync(program, ["-c", COMPILE, path], { stdio: "ignore" }).status === 0;
+}
+
+export function canImport(program: string, module: string): boolean {
+  return processes().spawnSync(program, ["-c", `import ${module}`], { stdio: "ignore" }).status === 0;
 }

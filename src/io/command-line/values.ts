@@ -21,7 +21,10 @@ export class Value<T> {
     readonly traits: Traits,
   ) {}
 
-  /** Reads one word. @param name what an error calls it */
+  /**
+   * Reads one word.
+   * @param name what an error calls it
+   */
   parse(word: string, name: string): T {
     try {
       return this.read(word);

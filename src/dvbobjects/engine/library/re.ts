@@ -14,6 +14,7 @@ import {
   Unicode,
   type Value,
 } from "../runtime/objects.js";
+import { CONTROL_ESCAPES } from "../syntax/literals.js";
 import { joinStrings, stringLike } from "../types/strings.js";
 import { errorType, type NativeModule } from "./context.js";
 import { FLAGS, type Translation, translatePattern } from "./regex-syntax.js";
@@ -22,21 +23,14 @@ const PATTERN = nativeType("_sre.SRE_Pattern");
 const MATCH = nativeType("_sre.SRE_Match");
 const ERROR = errorType("sre_constants");
 const TEMPLATE_PART = /\\(?:g<(\w+)>|(0[0-7]{0,2}|[0-3][0-7]{2})|(\d\d?)|(.?))|[^\\]+/gs;
-const TEMPLATE_ESCAPES: Record<string, string> = {
-  a: "\x07",
-  b: "\b",
-  f: "\f",
-  n: "\n",
-  r: "\r",
-  t: "\t",
-  v: "\v",
-  "\\": "\\",
-};
 
 type Span = [number, number];
 
 class Match extends PyObject {
-  /** @param spans of the whole match and then of each group @param written the pattern */
+  /**
+   * @param spans of the whole match and then of each group
+   * @param written the pattern
+   */
   constructor(
     readonly subject: Value,
     readonly spans: readonly (Span | undefined)[],
@@ -67,7 +61,7 @@ class Match extends PyObject {
       const group = name ?? number;
       if (octal) return stringLike(template, String.fromCharCode(Number.parseInt(octal, 8)));
       if (escaped === "" || escaped === "g") refuse("this faulty replacement");
-      if (group === undefined) return stringLike(template, TEMPLATE_ESCAPES[escaped] ?? whole);
+      if (group === undefined) return stringLike(template, CONTROL_ESCAPES[escaped] ?? whole);
       const index = /^\d+$/.test(group) ? Number(group) : this.groupNames.get(group);
       if (index === undefined || index >= this.spans.length) refuse("a replacement with a group that does not exist");
       return this.group(BigInt(index)) ?? raise(ERROR, "unmatched group");
@@ -125,38 +119,37 @@ class Pattern extends PyObject {
     return new List(found);
   }
 
-  split(subject: Value, limit: Value = 0n): List {
-    const pieces: Value[] = [];
-    let done = 0;
-    let count = 0;
+  /** The first matches that pass a test, which is told of the last one to pass. A limit of 0 means all. */
+  private chosenMatches(subject: Value, limit: Value, passes: (span: Span, previous?: Span) => boolean): Match[] {
+    const chosen: Match[] = [];
     for (const match of this.matches("searching", subject)) {
-      const [start, end] = match.span();
-      if (asCount(limit) !== 0 && count >= asCount(limit)) break;
-      if (start === end) continue;
-      pieces.push(sliceOf(subject, done, start), ...match.groups());
-      done = end;
-      count++;
+      if (asCount(limit) !== 0 && chosen.length >= asCount(limit)) break;
+      if (passes(match.span(), chosen.at(-1)?.span())) chosen.push(match);
     }
-    return new List([...pieces, sliceOf(subject, done)]);
+    return chosen;
+  }
+
+  split(subject: Value, limit: Value = 0n): List {
+    const matches = this.chosenMatches(subject, limit, ([start, end]) => start < end);
+    return new List(gapsAround(subject, matches).flatMap((gap, at) => [gap, ...(matches[at]?.groups() ?? [])]));
   }
 
   substitute(replacement: Value, subject: Value, limit: Value = 0n): [Value, bigint] {
-    const pieces: Value[] = [];
-    let done = 0;
-    let count = 0;
-    for (const match of this.matches("searching", subject)) {
-      const [start, end] = match.span();
-      if (asCount(limit) !== 0 && count >= asCount(limit)) break;
-      // Python 2 passes over an empty match right after another match.
-      if (count > 0 && end === done) continue;
-      if (start > done) pieces.push(sliceOf(subject, done, start));
-      pieces.push(replacementFor(match, replacement));
-      done = end;
-      count++;
-    }
-    if (done < asCharacters(subject).length) pieces.push(sliceOf(subject, done));
-    return [joinStrings(stringLike(subject, ""), new List(pieces.filter((piece) => piece !== null))), BigInt(count)];
+    // Python 2 passes over an empty match right after another match.
+    const matches = this.chosenMatches(subject, limit, ([, end], previous) => end !== previous?.[1]);
+    const pieces = gapsAround(subject, matches).flatMap((gap, at) => [
+      asCharacters(gap) === "" ? null : gap,
+      matches[at] ? replacementFor(matches[at], replacement) : null,
+    ]);
+    const text = joinStrings(stringLike(subject, ""), new List(pieces.filter((piece) => piece !== null)));
+    return [text, BigInt(matches.length)];
   }
+}
+
+/** The text before each match, and that after the last. */
+function gapsAround(subject: Value, matches: readonly Match[]): Value[] {
+  const starts = [0, ...matches.map((match) => match.span()[1])];
+  return starts.map((start, at) => sliceOf(subject, start, matches[at]?.span()[0]));
 }
 
 function replacementFor(match: Match, replacement: Value): Value {

@@ -40,7 +40,10 @@ export function isEquality(operator: Comparison): boolean {
   return operator === "==" || operator === "!=";
 }
 
-/** The six methods of comparison, for a native type. @param decide gives `NOT_IMPLEMENTED` for a foreign operand */
+/**
+ * The six methods of comparison, for a native type.
+ * @param decide gives `NOT_IMPLEMENTED` for a foreign operand
+ */
 export function comparisonMethods<T>(
   decide: (operator: Comparison, self: T, other: Value) => Value,
 ): Record<string, (self: T, other: Value) => Value> {
@@ -120,7 +123,9 @@ export function isLess(left: Value, right: Value): boolean {
   return isTrue(compare("<", left, right));
 }
 
-/** `is`. Whether two equal numbers, strings or tuples are one object is known only for those that Python keeps ready. */
+/**
+ * `is`. Whether two equal numbers, strings or tuples are one object is known only for those that Python keeps ready.
+ */
 export function isSame(left: Value, right: Value): boolean {
   if (typeOf(left) !== typeOf(right)) return false;
   if (left instanceof Method) return false;

@@ -16,7 +16,9 @@ import {
   type Value,
 } from "./objects.js";
 
-/** Whether a value's type has all the operations here that it has in Python, so that one which is missing is an error. */
+/**
+ * Whether a value's type has all the operations here that it has in Python, so that one which is missing is an error.
+ */
 export function isFullyKnown(value: Value): boolean {
   const type = typeOf(value);
   return (
@@ -134,7 +136,10 @@ export function toUnicode(value: Value): Unicode {
   return new Unicode(asUnicodeText(callSpecial(value, "__unicode__") ?? toText(value)));
 }
 
-/** An index into a sequence, counted from its start. @param message of the `IndexError` */
+/**
+ * An index into a sequence, counted from its start.
+ * @param message of the `IndexError`
+ */
 export function indexInto(length: number, index: Value, message: string): number {
   if (integerIn(index) === undefined && (typeof index === "number" || isString(index) || index === null)) {
     raiseReworded("TypeError", `indices must be integers, not ${typeOf(index).name}`);

@@ -2,11 +2,8 @@
 import type { Tokens } from "./tokens.js";
 import type { Expression } from "./tree.js";
 
-const ESCAPES: Record<string, string> = {
-  "\n": "",
+export const CONTROL_ESCAPES: Readonly<Record<string, string>> = {
   "\\": "\\",
-  "'": "'",
-  '"': '"',
   a: "\x07",
   b: "\b",
   f: "\f",
@@ -15,6 +12,7 @@ const ESCAPES: Record<string, string> = {
   t: "\t",
   v: "\v",
 };
+const ESCAPES: Record<string, string> = { ...CONTROL_ESCAPES, "\n": "", "'": "'", '"': '"' };
 const BYTE_ESCAPE = /\\([0-7]{1,3}|x[\da-fA-F]{0,2}|.)/gs;
 const UNICODE_ESCAPE = /\\([0-7]{1,3}|x[\da-fA-F]{0,2}|u[\da-fA-F]{0,4}|U[\da-fA-F]{0,8}|.)/gs;
 const RAW_UNICODE_ESCAPE = /\\(u[\da-fA-F]{0,4}|U[\da-fA-F]{0,8}|.)/gs;

@@ -7,7 +7,10 @@ import { repr } from "../runtime/protocols.js";
 
 const BASES: Record<string, number> = { b: 2, o: 8, x: 16, X: 16 };
 
-/** The digits of an integer's size. @param letter of a format, such as `x` */
+/**
+ * The digits of an integer's size.
+ * @param letter of a format, such as `x`
+ */
 export function integerDigits(integer: bigint, letter: string): string {
   const digits = absolute(integer).toString(BASES[letter] ?? 10);
   return letter === "X" ? digits.toUpperCase() : digits;
@@ -41,7 +44,11 @@ function nameOfNonFinite(float: number): string {
   return Number.isNaN(float) ? "nan" : "inf";
 }
 
-/** A float's size as C's printf shows it. @param letter one of `eEfFgG` @param isAlternate the `#` flag */
+/**
+ * A float's size as C's printf shows it.
+ * @param letter one of `eEfFgG`
+ * @param isAlternate the `#` flag
+ */
 export function floatDigits(float: number, letter: string, precision: number, isAlternate = false): string {
   const style = letter.toLowerCase();
   let text: string;

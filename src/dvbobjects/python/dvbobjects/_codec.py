@@ -240,7 +240,7 @@ def start(self, args, *more, **keywords):
             if keywords.get("shell") or rewritten != command:
                 words[0] = rewritten
             keywords["env"] = environment
-        args = words
+        args = words[0] if is_one_word else words
     plain_start(self, args, *more, **keywords)
 
 
@@ -253,7 +253,7 @@ def buffered_open(*values, **keywords):
     is_plain = len(values) == 2 and not keywords and values[1] in ("w", "wb", "a", "ab")
     if not is_plain or not is_regular_file(values[0]):
         return plain_open(*values, **keywords)
-    stream = plain_open(values[0], values[1], FILE_BUFFER_BYTES)
+    stream = plain_open(values[0], values[1], FILE_BUFFER_BYTES if "w" in values[1] else -1)
     written_files.add(stream)
     return stream
 
