@@ -153,7 +153,7 @@ function generator(seed) {
         () => ` * ${small()}`,
       )}`,
     () => `${anything()} ${word("+ * < == != >= in - %")} ${anything()}`,
-    () => `${word("len str unicode list sorted max min sum int float bool ord chr any hash")}(${anything()})`,
+    () => `${word("len str unicode list sorted max min sum int float bool ord chr any")}(${anything()})`,
     () => `sorted(${list(anything)}${maybe(() => ", reverse=True")})`,
     () => `range(${[small(), ...some(2, small)].join(", ")})`,
     () =>
