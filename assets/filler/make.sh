@@ -10,7 +10,7 @@ for rate in 24000/1001 24 25 30000/1001 30 50 60000/1001 60; do
   ((name != 25)) || size=720x576
   black="color=s=$size:r=$rate"
   make "$black" -frames 12 -aspect 16:9 -c:v mpeg2video -g 12 -q 31 -maxrate 15M -bufsize 1835008 -f mpeg2video "mpeg2-$name.es"
-  make "$black" -frames 12 -aspect 16:9 -c:v libx264 -level 4.2 -bf 2 -bsf filter_units=remove_types=6 -f h264 "h264-$name.es"
+  make "$black" -frames 12 -aspect 16:9 -c:v libx264 -profile:v main -level $( ((name > 30)) && echo 4 || echo 3) -bf 2 -bsf filter_units=remove_types=6 -f h264 "h264-$name.es"
   make "$black" -frames 12 -aspect 16:9 -c:v libx265 -x265-params log-level=none:info=0:level-idc=41:high-tier=0 -f hevc "hevc-$name.es"
 done
 

@@ -4,7 +4,7 @@ import { basename, dirname, join, sep } from "node:path";
 import { UsageError } from "../core/errors.js";
 import { pathsOf } from "./library/media.js";
 import { type PlaylistEntry, subtitlesCalled } from "./library/playlist.js";
-import { type MultiplexSettings, writtenEntries } from "./settings/multiplex-file.js";
+import { type MultiplexSettings, namedEntries } from "./settings/multiplex-file.js";
 
 /** The same for every name of one regular file; undefined for anything else. */
 function identityOf(path: string): string | undefined {
@@ -26,9 +26,9 @@ function placeOf(path: string): string {
 }
 
 function namedFiles({ guide, firmware, services }: MultiplexSettings): (string | undefined)[] {
-  const ofServices = services.flatMap(({ teletext = [], hbbtv, biss, feed, filler }) => [
+  const ofServices = services.flatMap(({ teletext = [], hbbtv, biss, feed, filler, logo }) => [
     ...teletext,
-    ...[hbbtv?.events, hbbtv?.fire, biss?.file, biss?.id_file, feed?.from, filler],
+    ...[hbbtv?.events, hbbtv?.fire, biss?.file, biss?.id_file, feed?.from, filler, logo?.file],
   ]);
   return [guide, firmware?.image, ...ofServices];
 }
@@ -44,7 +44,7 @@ export function checkOutputFiles(
     throw new UsageError(`${path} ${why}; send the stream somewhere else`);
   };
   if (outputs.length === 0) return;
-  const written = settings.services.flatMap(writtenEntries);
+  const written = settings.services.flatMap(namedEntries);
   const named = [...others, ...namedFiles(settings), ...written.flatMap(pathsOf)].filter((path) => path !== undefined);
   const entries = [...written, ...clips];
   const isInside = (place: string, folder: string | undefined): boolean =>

@@ -77,7 +77,9 @@ function isService({ id, name, basePid, wishes, sources, format, place, feedPids
     basePid % 16 === 0 &&
     [name, wishes, ...sources].every((text) => typeof text === "string") &&
     isProfile(format.profile) &&
-    (!place || (typeof place.key === "string" && [place.index, place.offset, place.start].every(Number.isFinite))) &&
+    (!place ||
+      (typeof place.key === "string" &&
+        [place.index, place.offset, place.start, place.round ?? 0].every(Number.isFinite))) &&
     feedPids.every(([own, pid]) => isWhole(own, 0, 0x1fff) && isWhole(pid, 0x1000, 0x1ffe)) &&
     eventIds.every(([event, number]) => typeof event === "string" && isWhole(number, 1, 0x3fff))
   );

@@ -114,7 +114,7 @@ describe("streams", () => {
     [{ radio: true, audio: { codec: "aac", rate: 96e3 } }, 0x0a, ["f603"]],
   ])("%j is service type %i, with components %j", (wishes, serviceType, components) => {
     const profile = chooseProfile(wishes, []);
-    const entries = programmeEntries(profile, 257, 258, "eng");
+    const entries = programmeEntries(profile, 257, [{ pid: 258, language: "eng" }]);
     const { type, picture } = presentationOf(profile, entries);
     const { streams, descriptors } = describeComponents(entries, picture, "eng");
     expect([type, descriptors.map((each) => hex(encodeDescriptor(each)).slice(4, 8))]).toEqual([
@@ -128,7 +128,9 @@ describe("streams", () => {
 
   test("HEVC and AAC have their descriptors", () => {
     const profile = chooseProfile({ video: { codec: "hevc", preset: "hd" }, audio: { codec: "aac", rate: 96e3 } }, []);
-    const loops = programmeEntries(profile, 257, 258, "eng").map((each) => each.element_info_descriptor_loop.at(-1));
+    const loops = programmeEntries(profile, 257, [{ pid: 258, language: "eng" }]).map((each) =>
+      each.element_info_descriptor_loop.at(-1),
+    );
     expect(loops.map((each) => hex(encodeDescriptor(each)))).toEqual(["380d0160000000b000000000007b1f", "7c03518003"]);
   });
 

@@ -5,6 +5,7 @@ import { appearanceOf } from "../../io/appearance.js";
 import { assessClips, trySurvey } from "../library/assess.js";
 import { makeCacheFolder, trimCache } from "../library/cache.js";
 import { chooseFormat } from "../library/format.js";
+import { loadLogo } from "../library/logo.js";
 import { loadApplication, loadEvents, loadFirmware } from "../loaders/carousels.js";
 import { loadGuide } from "../loaders/guide.js";
 import { loadList } from "../loaders/list.js";
@@ -20,13 +21,14 @@ const JOBS = {
   loadFirmware,
   loadGuide,
   loadList,
+  loadLogo,
   loadPages,
   loadSettings,
   loadSubtitles,
   lookAt: (paths: readonly string[]) => createHash("sha1").update(appearanceOf(paths)).digest("base64"),
   makeCacheFolder,
   readState,
-  surveyTrial: ({ file, radio }: { file: string; radio: boolean }) => trySurvey({ file }, radio),
+  surveyTrial: (file: string) => trySurvey({ file }, { radio: false, languages: [], isWhole: true }),
   trimCache,
   writeState,
 };

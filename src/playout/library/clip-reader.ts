@@ -5,7 +5,8 @@ import { durationOfFields } from "../../media/video/frame-rate.js";
 import type { Profile } from "../settings/profile.js";
 import { type FileReader, type Stretch, WAITING, type Waiting } from "./file-reader.js";
 import { blackFrames } from "./filler.js";
-import { audioHeaderOf, isKeyFrame, type Media, type SurveyedTrack } from "./media.js";
+import { audioHeaderOf, formatOfKeyFrame, type Media, type SurveyedTrack } from "./media.js";
+import { breakHevcLink } from "./recording-ends.js";
 import { TrackReader } from "./track-reader.js";
 
 /** A background reader fetches about this much of a clip at a time. */
@@ -53,7 +54,7 @@ export class ClipReader {
   /** What ended the reading early. */
   failure: unknown;
   private readonly video: OpenTrack | undefined;
-  private readonly audio: OpenTrack | undefined;
+  private readonly sounds: OpenTrack[];
   private firstShown: number | undefined;
   private latestDecoded = Number.NEGATIVE_INFINITY;
   private blackCount = 0;
@@ -65,12 +66,12 @@ export class ClipReader {
     open: (stretch: Stretch) => FileReader,
   ) {
     this.video = media.video && new OpenTrack(media.video, media.duration, offset, open);
-    this.audio = media.audio && new OpenTrack(media.audio, media.duration, offset, open);
+    this.sounds = media.sounds.map((sound) => new OpenTrack(sound, media.duration, offset, open));
   }
 
   /** Whether the disk has yet to answer. */
   get isBusy(): boolean {
-    return Boolean(this.video?.reader.isBusy || this.audio?.reader.isBusy);
+    return [this.video, ...this.sounds].some((track) => track?.reader.isBusy);
   }
 
   nextPicture(): Picture | Waiting | undefined {
@@ -83,14 +84,16 @@ export class ClipReader {
     }
   }
 
-  nextSound(): SoundFrame | Waiting | undefined {
-    if (this.failure || !this.audio) return undefined;
+  /** @param place that of a language among the service's */
+  nextSound(place: number): SoundFrame | Waiting | undefined {
+    const sound = this.sounds.at(place);
+    if (this.failure || !sound) return undefined;
     try {
-      const pes = this.audio.reader.next();
+      const pes = sound.reader.next();
       if (pes === WAITING) return WAITING;
       const header = pes && audioHeaderOf(pes);
       if (!pes || !header) return undefined;
-      const start = this.audio.timeOf(readStamp(pes, PTS_OFFSET));
+      const start = sound.timeOf(readStamp(pes, PTS_OFFSET));
       return { pes, start, end: start + (header.samples * STAMP_HZ) / header.sampleRate };
     } catch (error) {
       this.abandon(error);
@@ -105,8 +108,7 @@ export class ClipReader {
   }
 
   close(): void {
-    this.video?.reader.close();
-    this.audio?.reader.close();
+    for (const track of [this.video, ...this.sounds]) track?.reader.close();
   }
 
   private readPicture(video: OpenTrack): Picture | Waiting | undefined {
@@ -116,11 +118,13 @@ export class ClipReader {
       if (!hasPts(pes, 0)) continue;
       const pts = video.timeOf(readStamp(pes, PTS_OFFSET));
       const dts = video.timeOf(decodeTimeOf(pes, 0));
+      if (dts > (this.media.video?.lastDecoded ?? dts) + 1) return undefined;
       const isFirst = this.firstShown === undefined;
       // Pictures shown before the first key frame lean on ones that were not sent.
       if (pts < (this.firstShown ?? this.offset)) continue;
-      const isKey = isKeyFrame(pes);
+      const isKey = formatOfKeyFrame(pes) !== undefined;
       if (isFirst && !isKey) continue;
+      if (isFirst && this.media.video?.codec === "hevc") breakHevcLink(pes);
       this.firstShown ??= pts;
       const followsOn = isFirst || (dts > this.latestDecoded && dts < this.latestDecoded + STAMP_HZ);
       const fits = 8 * pes.length <= (this.profile.video?.bufferBits ?? 0);

@@ -2,6 +2,7 @@ import { explain } from "../../core/condition.js";
 import { Retry } from "../../core/retry.js";
 import type { Surroundings } from "../background/host.js";
 import type { Profile } from "../settings/profile.js";
+import type { Treatment } from "../settings/treatment.js";
 import { type Assessment, irregularClip, missingClip } from "./assess.js";
 import { Clip, keyOf } from "./clip.js";
 import type { EncodeClient, EncodeQueue } from "./encode-queue.js";
@@ -19,6 +20,7 @@ const ROUND_SECONDS = 0.9;
 
 export interface ClipOwner {
   readonly profile: Profile;
+  readonly treatment: Treatment;
   /** The clips that are on air, or would be next if they were ready, in that order. */
   coming(): Clip[];
   /** Asked about a clip that does not fit. Returns whether the profile has been changed so that it does. */
@@ -48,6 +50,10 @@ export class ClipSet implements EncodeClient {
 
   get profile(): Profile {
     return this.owner.profile;
+  }
+
+  get treatment(): Treatment {
+    return this.owner.treatment;
   }
 
   get all(): Iterable<Clip> {
@@ -159,6 +165,11 @@ export class ClipSet implements EncodeClient {
   lose(clip: Clip): void {
     this.enter(clip, { name: "assessing" });
     this.assessAgain([clip]);
+  }
+
+  sendAsItIs(clip: Clip, media: Media): void {
+    this.forgetTrouble(clip);
+    this.enter(clip, { name: "ready", media });
   }
 
   /** The one place where a clip changes its state, and so its place in the queues. */
@@ -279,16 +290,23 @@ export class ClipSet implements EncodeClient {
     }
     const clips = [...batch].slice(0, size === "large" ? 1 : BATCH_CLIPS);
     const states = clips.map(({ state }) => state);
-    const { profile } = this;
+    const { profile, treatment } = this;
     // At the start, what can play as it is does so at once.
     const isHurried = !isRealTime || !this.surroundings.isOnAir;
     const order = clips.map(({ entry, isSettled }) => ({ files: entry, isSettled: isSettled || isHurried }));
     const assessments = await host
-      .run("assessClips", { clips: order, profile, cacheFolder: this.encodes.folder, readsLarge: size === "large" })
+      .run("assessClips", {
+        clips: order,
+        profile,
+        treatment,
+        cacheFolder: this.encodes.folder,
+        readsLarge: size === "large",
+      })
       .catch((error): Assessment[] => [{ verdict: "failed", why: explain(error) }]);
     for (const [index, assessment] of assessments.entries()) {
       const clip = clips[index];
-      const isCurrent = queue.has(clip) && clip.state === states[index] && profile === this.profile;
+      const isSameAim = profile === this.profile && treatment === this.treatment;
+      const isCurrent = queue.has(clip) && clip.state === states[index] && isSameAim;
       if (isCurrent) this.follow(clip, assessment);
     }
   }
@@ -323,7 +341,7 @@ export class ClipSet implements EncodeClient {
       case "unfit":
         if (assessment.media && this.owner.makeRoomFor(assessment.media)) break;
         if (assessment.isFresh && !clip.isSettled && this.surroundings.isRealTime) this.notice(clip, fingerprint);
-        else this.enter(clip, { name: "encoding", why: assessment.why, target: assessment.target });
+        else this.enter(clip, { name: "encoding", ...assessment.need });
     }
   }
 }

@@ -1,8 +1,10 @@
 import { STAMP_HZ } from "../../core/clock.js";
 import type { Condition } from "../../core/condition.js";
 import type { Retry } from "../../core/retry.js";
+import type { EncodeNeed } from "./assess.js";
 import type { Media } from "./media.js";
 import { type PlaylistEntry, titleOf } from "./playlist.js";
+import { isPicture } from "./playlist-lines.js";
 
 export type ClipState =
   /** Its files are being looked at. */
@@ -10,13 +12,15 @@ export type ClipState =
   /** Its files have changed, and are given time to stop. @property since monotonic seconds */
   | { name: "settling"; since: number }
   /** It waits for its turn in the encode queue, or is having it. */
-  | { name: "encoding"; why: string; target: string }
+  | ({ name: "encoding" } & EncodeNeed)
   /** @property target its file in the cache, if it was encoded */
   | { name: "ready"; media: Media; target?: string }
   | { name: "failed" };
 
-export function keyOf({ file, audio = "", subtitles = "", title = "" }: PlaylistEntry): string {
-  return audio || subtitles || title ? [file, audio, subtitles, title].join("\0") : file;
+export function keyOf(entry: PlaylistEntry): string {
+  const { file, audio, subtitles, title, out, duration, from, until, isMusic } = entry;
+  const details = [audio, subtitles, title, entry.in, out, duration, from, until, isMusic];
+  return [file, ...details].join("\0").replace(/\0+$/, "");
 }
 
 /** An entry of a playlist, and how far it is from being fit for air. Its `ClipSet` moves it from state to state. */
@@ -36,6 +40,16 @@ export class Clip {
 
   get title(): string {
     return titleOf(this.entry);
+  }
+
+  get dates(): { from?: string; until?: string } | undefined {
+    const { from, until } = this.entry;
+    return from || until ? this.entry : undefined;
+  }
+
+  /** Whether it is a picture with no sound of its own. */
+  get isSlide(): boolean {
+    return isPicture(this.entry.file) && this.media?.sounds.length === 0;
   }
 
   get media(): Media | undefined {

@@ -1,8 +1,11 @@
 import { type Condition, explain } from "../../core/condition.js";
+import { MissingFfmpeg } from "../../io/ffmpeg.js";
 import type { Surroundings } from "../background/host.js";
 import { misfit, type Profile } from "../settings/profile.js";
+import type { Treatment } from "../settings/treatment.js";
+import { aimOf } from "./assess.js";
 import type { Clip } from "./clip.js";
-import { MissingEncoder } from "./encoder.js";
+import type { Media } from "./media.js";
 
 const TRIM_SECONDS = 60;
 const THOROUGH_TRIM_SECONDS = 86_400;
@@ -10,6 +13,7 @@ const THOROUGH_TRIM_SECONDS = 86_400;
 /** A service's clips, as the queue sees them. */
 export interface EncodeClient {
   readonly profile: Profile;
+  readonly treatment: Treatment;
   readonly all: Iterable<Clip>;
   readonly hasReadyClip: boolean;
   readonly isAssessed: boolean;
@@ -17,6 +21,8 @@ export interface EncodeClient {
   nextToEncode(): { clip: Clip; isComing: boolean } | undefined;
   /** Told that a clip's file in the cache has come, or has gone. */
   lose(clip: Clip): void;
+  /** Told that it cannot be encoded, and is to play all the same. */
+  sendAsItIs(clip: Clip, media: Media): void;
   fault(clip: Clip, error: unknown): void;
 }
 
@@ -38,7 +44,7 @@ function targetsOf(clips: Iterable<Clip>): string[] {
  */
 export class EncodeQueue {
   /** The latest word that there is no ffmpeg. */
-  missingEncoder: MissingEncoder | undefined;
+  missingEncoder: MissingFfmpeg | undefined;
   /** The one that has waited longest is first. */
   private readonly clients = new Set<EncodeClient>();
   private readonly running = new Map<Clip, Running>();
@@ -115,30 +121,38 @@ export class EncodeQueue {
   private async encode(client: EncodeClient, clip: Clip): Promise<void> {
     const { host, isRealTime, warn } = this.surroundings;
     const { state, entry: files } = clip;
-    const { profile } = client;
     if (state.name !== "encoding") return;
-    const { why, target } = state;
+    const { why, target, keepsPictures, fallback } = state;
+    const [profile, wished] = aimOf(files, client.profile, client.treatment);
+    const treatment = state.hasLogo ? wished : { ...wished, logo: undefined };
     const abort = new AbortController();
     const { signal } = abort;
     this.running.set(clip, { client, target, abort });
     this.clients.delete(client);
     this.clients.add(client);
     const fits = async (file: string): Promise<boolean> => {
-      const trial = await host.run("surveyTrial", { file, radio: !profile.video });
-      return "media" in trial && !misfit({ video: trial.media.video }, profile);
+      const trial = await host.run("surveyTrial", file);
+      return "media" in trial && !misfit({ video: trial.media.video, sounds: [] }, profile);
     };
     try {
       // Another service, or another process, may have made it meanwhile.
       if (!(await host.stat(target).catch(() => undefined))) {
         await host.run("makeCacheFolder", this.folder);
         if (!clip.trouble && !signal.aborted) warn(`encoding ${files.file}, because ${why}`);
-        await host.encode({ files, profile, target, why, fits, warn, signal, showsProgress: !isRealTime });
+        const showsProgress = !isRealTime;
+        await host.encode({ files, profile, treatment, keepsPictures, target, why, fits, warn, signal, showsProgress });
         if (this.trim === "done") this.trim = "due";
       }
       if (!signal.aborted) client.lose(clip);
     } catch (error) {
-      if (error instanceof MissingEncoder) this.missingEncoder = error;
-      if (!signal.aborted) client.fault(clip, error);
+      const isMissing = error instanceof MissingFfmpeg;
+      if (isMissing && !fallback) this.missingEncoder = error;
+      if (isMissing && fallback && !signal.aborted) {
+        warn(`${error.message}; it goes on air as it is`);
+        client.sendAsItIs(clip, fallback);
+      } else if (!signal.aborted) {
+        client.fault(clip, error);
+      }
     }
     this.running.delete(clip);
     this.work();

@@ -1,83 +1,31 @@
 /** Has ffmpeg encode any media file to a profile. */
 import { rename, rm } from "node:fs/promises";
 import { basename } from "node:path";
-import { DataError, UsageError, type Warn } from "../../core/errors.js";
-import { ChildProgram } from "../../io/child-program.js";
+import { DataError, type Warn } from "../../core/errors.js";
+import { inputWords, MissingFfmpeg, runFfmpeg } from "../../io/ffmpeg.js";
 import { Progress } from "../../io/progress.js";
 import type { Profile } from "../settings/profile.js";
+import { BROADCAST_LOUDNESS, SLIDE_SECONDS, type Treatment } from "../settings/treatment.js";
+import { audioCodecWords, videoCodecWords } from "./codec-words.js";
+import { levellingFilters, soundFilters } from "./loudness.js";
 import type { ClipFiles } from "./media.js";
+import { pictureFilters } from "./picture-filters.js";
+import { type Probe, type ProbedSound, probeFile } from "./probe.js";
+import { rankSounds } from "./track-choice.js";
 
-export class MissingEncoder extends UsageError {}
-
-/** ffmpeg reports its progress twice a second. */
-const SILENCE_SECONDS = 300;
 /** By how much the detail is cut at each try. MPEG-2's coarsest quantiser is too fine for noise or confetti. */
 const SOFTENINGS = [1, 2, 4, 16];
-
-/** A clip may end with its buffer empty, and the next needs its own start, so the two must fit in the real one. */
-function encoderBuffer({ rate, bufferBits }: NonNullable<Profile["video"]>): number {
-  return Math.floor(Math.min(bufferBits, rate) * 0.62);
-}
-
-/** What an encoded clip counts on having in the decoder before its first picture. */
-function startingBits(video: NonNullable<Profile["video"]>): number {
-  return encoderBuffer(video) >> 1;
-}
-
-function videoWords(video: NonNullable<Profile["video"]>, softening: number): string[] {
-  const { codec, width, height, frameRate, rate } = video;
-  const hertz = frameRate.frames / frameRate.seconds;
-  const filters = [
-    "yadif=deint=interlaced",
-    `fps=${frameRate.frames}/${frameRate.seconds}:start_time=0`,
-    `scale='2*trunc(min(1,dar*9/16)*${width / 2}+0.01)':'2*trunc(min(1,16/9/dar)*${height / 2}+0.01)'`,
-    `pad=${width}:${height}:-1:-1`,
-    ...(softening > 1 ? [`scale=ceil(iw/${softening}):ceil(ih/${softening}),scale=${width}:${height}`] : []),
-    "setdar=16/9,format=yuv420p",
-  ];
-  const group = Math.round(codec === "mpeg2" ? hertz / 2 : hertz);
-  const level = width * height > 1920 * 1088 ? 5.1 : hertz > 30 || rate > 18e6 ? 4.2 : 4;
-  const encoder = {
-    mpeg2: "mpeg2video -flags +cgop -sc_threshold 1000000000 -qmax 31",
-    h264: `libx264 -preset veryfast -profile:v high -level ${level}`,
-    hevc: `libx265 -preset fast -x265-params log-level=error:open-gop=0:repeat-headers=1:high-tier=0:vbv-init=0.5:level-idc=${level > 5 ? 51 : 41}`,
-  }[codec];
-  const rates = `-b:v ${Math.floor(0.95 * rate)} -maxrate ${rate} -bufsize ${encoderBuffer(video)} -rc_init_occupancy ${startingBits(video)}`;
-  return ["-map", "0:V:0?", "-vf", filters.join(","), ...`-c:v ${encoder} ${rates} -g ${group} -bf 2`.split(" ")];
-}
-
-export function encoderWords(
-  { file, audio: soundFile }: ClipFiles,
-  { video, audio }: Profile,
-  softening = 1,
-): string[] {
-  // A playlist in disguise must not make ffmpeg fetch anything.
-  const inputs = [file, ...(soundFile ? [soundFile] : [])].flatMap((path) => [
-    "-protocol_whitelist",
-    "file",
-    "-i",
-    `file:${path}`,
-  ]);
-  const sound = `-map ${soundFile ? 1 : 0}:a:0? -af aresample=async=1:first_pts=0 -ac 2 -ar ${audio.sampleRate} -c:a ${audio.codec} -b:a ${audio.rate}`;
-  return [
-    ...inputs,
-    ...(video ? videoWords(video, softening) : ["-vn"]),
-    ...sound.split(" "),
-    "-sn",
-    "-dn",
-    "-f",
-    "mpegts",
-  ];
-}
-
-function secondsIn(text: string, label: string): number | undefined {
-  const found = [...text.matchAll(new RegExp(`${label}(\\d+):(\\d+):([\\d.]+)`, "g"))].at(-1);
-  return found && 3600 * Number(found[1]) + 60 * Number(found[2]) + Number(found[3]);
-}
+/** A seek in a recording may land after its aim, so it aims so many seconds early. */
+const SEEK_MARGIN = 10;
+/** Sound that outlasts the pictures by less than so many seconds is cut with them. */
+const LEAST_HOLD = 0.5;
 
 export interface Encoding {
   files: ClipFiles;
   profile: Profile;
+  treatment: Treatment;
+  /** Whether its pictures are fit for air as they are, and only its sound is to be encoded. */
+  keepsPictures: boolean;
   target: string;
   /** The reason that the clip needs it, for when there is no ffmpeg. */
   why: string;
@@ -90,48 +38,139 @@ export interface Encoding {
   showsProgress: boolean;
 }
 
-/** Writes `target`, whole or not at all. */
-export async function encodeClip(encoding: Encoding): Promise<void> {
-  for (const softening of SOFTENINGS) {
-    if (softening === SOFTENINGS[1])
-      encoding.warn(`${encoding.files.file} has too much detail for its service's rate, so it is encoded softer`);
-    if (await tryEncoding(encoding, softening)) return;
-  }
-  throw new DataError(`${encoding.files.file} has too much detail for its service; raise the video's rate`);
+/** All that decides what an encode gives, besides the content of its files. */
+export function recipeOf(files: ClipFiles, { video, audio }: Profile, treatment: Treatment): string {
+  const { languages, loudness, logo } = treatment;
+  const pictures = video && [video.width, video.height, video.frameRate, logo?.corner, ...videoCodecWords(video)];
+  const sound = [languages, loudness, audio.channels, ...audioCodecWords(audio)];
+  return JSON.stringify([files.in, files.out, files.duration, pictures, sound]);
 }
 
-async function tryEncoding(encoding: Encoding, softening: number): Promise<boolean> {
-  const { files, profile, target, why, fits, signal } = encoding;
+/** The part of a clip between its in and out points. */
+class Excerpt {
+  readonly from: number;
+  private readonly seek: number;
+  private readonly to: number;
+
+  constructor(private readonly files: ClipFiles) {
+    this.from = files.in ?? 0;
+    this.to = files.out ?? Number.POSITIVE_INFINITY;
+    this.seek = Math.max(0, this.from - SEEK_MARGIN);
+  }
+
+  get isWhole(): boolean {
+    return this.from === 0 && this.files.out === undefined;
+  }
+
+  /** How much of it a track has that ends then. */
+  lengthUpTo(end: number): number {
+    return Math.min(end, this.to) - this.from;
+  }
+
+  inputWords(path: string): string[] {
+    const seek = this.seek > 0 ? ["-ss", this.seek.toFixed(3)] : [];
+    const length = Number.isFinite(this.to) ? ["-t", (this.to - this.seek + SEEK_MARGIN).toFixed(3)] : [];
+    return [...seek, ...length, ...inputWords(path)];
+  }
+
+  /** @param prefix that of the names of audio's filters, or none */
+  filters(prefix: "a" | ""): string[] {
+    if (this.isWhole) return [];
+    const start = (this.from - this.seek).toFixed(3);
+    const end = Number.isFinite(this.to) ? `:end=${(this.to - this.seek).toFixed(3)}` : "";
+    return [`${prefix}trim=start=${start}${end}`, `${prefix}setpts=PTS-${start}/TB`];
+  }
+}
+
+/** What has been found out about a clip's files. */
+interface Material {
+  excerpt: Excerpt;
+  probe: Probe;
+  /** One for each of the service's languages, unless it has no sound. */
+  sounds: ProbedSound[];
+  /** How long the excerpt's sound is, if that is known. */
+  soundSeconds: number | undefined;
+}
+
+async function examine({ files, profile, treatment: { languages }, signal }: Encoding): Promise<Material> {
+  const excerpt = new Excerpt(files);
+  const probe = await probeFile(files.file, signal);
+  const ofSound = files.audio ? await probeFile(files.audio, signal) : probe;
+  const sounds = languages.flatMap((language) => rankSounds(ofSound.sounds, language, languages).slice(0, 1));
+  if (sounds.length === 0 && !(profile.video && probe.pictures))
+    throw new DataError(profile.video ? "it has no video or audio" : "it has no audio");
+  const seconds = probe.pictures?.isStill ? ofSound.seconds : probe.seconds;
+  if (excerpt.from > 0 && excerpt.from >= (seconds ?? Number.POSITIVE_INFINITY))
+    throw new DataError(`its in point is after its end, at ${seconds} s`);
+  const soundEnd = sounds.length > 0 ? (sounds[0].end ?? ofSound.seconds) : undefined;
+  return { excerpt, probe, sounds, soundSeconds: soundEnd && excerpt.lengthUpTo(soundEnd) };
+}
+
+/** For how long the last picture stays up. */
+function holdOf({ files }: Encoding, { excerpt, probe: { pictures }, soundSeconds }: Material): number | undefined {
+  if (pictures?.isStill) return files.duration ?? soundSeconds ?? SLIDE_SECONDS.usual;
+  if (pictures?.end === undefined || soundSeconds === undefined) return undefined;
+  const excess = soundSeconds - excerpt.lengthUpTo(pictures.end);
+  return excess > LEAST_HOLD ? excess : undefined;
+}
+
+function pictureWords(encoding: Encoding, material: Material, softening: number): string[] {
+  const { profile, treatment, keepsPictures } = encoding;
+  const { excerpt, probe } = material;
+  const { pictures } = probe;
+  if (!profile.video || !pictures) return [];
+  const map = ["-map", `0:${pictures.index}`];
+  if (keepsPictures) return [...map, "-c:v", "copy"];
+  const filters = pictureFilters(pictures, profile.video, {
+    softening,
+    logo: treatment.logo,
+    // A recording starts with its first whole picture, and its filters are made again whenever its size changes.
+    startsAtZero: !probe.isTransportStream,
+    holdSeconds: holdOf(encoding, material),
+  });
+  const cuts = pictures.isStill ? [] : excerpt.filters("");
+  return [...map, "-vf", [...cuts, filters].join(","), ...videoCodecWords(profile.video)];
+}
+
+/** Each track is measured once, however many languages it stands in for. */
+async function soundWords(encoding: Encoding, { excerpt, sounds }: Material): Promise<string[]> {
+  const { files, profile, treatment, signal } = encoding;
+  const loudness = treatment.loudness === false ? undefined : (treatment.loudness ?? BROADCAST_LOUDNESS);
+  const chains = new Map<ProbedSound, string>();
+  for (const sound of new Set(sounds)) {
+    const filters = [...excerpt.filters("a"), ...soundFilters(profile.audio, sound.channels)];
+    const source = { inputWords: excerpt.inputWords(files.audio ?? files.file), index: sound.index, filters };
+    const levelling =
+      loudness === undefined ? [] : await levellingFilters(source, loudness, profile.audio.sampleRate, { signal });
+    chains.set(sound, [...filters, ...levelling].join(","));
+  }
+  const tracks = sounds.flatMap((sound, place) => [
+    ...["-map", `${files.audio ? 1 : 0}:${sound.index}`, `-filter:a:${place}`, chains.get(sound) as string],
+    ...[`-metadata:s:a:${place}`, `language=${treatment.languages[place]}`, `-disposition:a:${place}`, "0"],
+  ]);
+  return sounds.length > 0 ? [...tracks, ...audioCodecWords(profile.audio, loudness)] : [];
+}
+
+function secondsIn(text: string, label: string): number | undefined {
+  const found = [...text.matchAll(new RegExp(`${label}(\\d+):(\\d+):([\\d.]+)`, "g"))].at(-1);
+  return found && 3600 * Number(found[1]) + 60 * Number(found[2]) + Number(found[3]);
+}
+
+/** Returns false if the result does not fit the service. */
+async function tryEncoding(encoding: Encoding, words: string[], seconds: number | undefined): Promise<boolean> {
+  const { files, target, fits, signal } = encoding;
   const partial = `${target}.${process.pid}.part`;
-  const common = ["-nostdin", "-hide_banner", "-loglevel", "level+info", "-y"];
   const progress = encoding.showsProgress ? new Progress(`encoding ${basename(files.file)}`) : undefined;
-  let duration = 0;
-  let complaint = "";
   let hasOverrun = false;
-  const ffmpeg = new ChildProgram(
-    "ffmpeg",
-    [...common, ...encoderWords(files, profile, softening), `file:${partial}`],
-    {
+  try {
+    await runFfmpeg([...words, "-max_muxing_queue_size", "4096", "-f", "mpegts", `file:${partial}`], {
       signal,
-      isBackground: true,
-      silenceSeconds: SILENCE_SECONDS,
       onLine(line) {
-        duration ||= secondsIn(line, "Duration: ") ?? 0;
-        complaint = /\[(?:error|fatal)\] (.*)/.exec(line)?.[1] ?? complaint;
         hasOverrun ||= /(rc buffer|VBV) underflow/.test(line);
         const done = secondsIn(line, "time=");
-        if (done && duration) progress?.update(done / duration);
+        if (done && seconds) progress?.update(done / seconds);
       },
-    },
-  );
-  try {
-    const ending = await ffmpeg.ended;
-    if (ending.kind === "missing")
-      throw new MissingEncoder(`${files.file} needs encoding, because ${why}, but ${ending.why}`);
-    if (ending.kind === "failed")
-      throw new DataError(
-        `${files.file}: ffmpeg cannot encode it: ${complaint.replace(`file:${files.file}: `, "") || ending.why}`,
-      );
+    });
     if (hasOverrun && !(await fits(partial))) return false;
     await rename(partial, target);
     return true;
@@ -139,4 +178,37 @@ async function tryEncoding(encoding: Encoding, softening: number): Promise<boole
     progress?.finish();
     await rm(partial, { force: true });
   }
+}
+
+/** Returns false if even the softest pictures do not fit. */
+async function encodeAsSharpAsFits(encoding: Encoding): Promise<boolean> {
+  const { files, warn } = encoding;
+  const material = await examine(encoding);
+  const { excerpt, probe } = material;
+  const isPictureFile = probe.pictures?.isStill && probe.sounds.length === 0;
+  const inputs = [
+    ...(isPictureFile ? inputWords(files.file) : excerpt.inputWords(files.file)),
+    ...(files.audio ? excerpt.inputWords(files.audio) : []),
+  ];
+  const sound = await soundWords(encoding, material);
+  for (const softening of SOFTENINGS) {
+    if (softening === SOFTENINGS[1])
+      warn(`${files.file} has too much detail for its service's rate, so it is encoded softer`);
+    const words = [...inputs, ...pictureWords(encoding, material, softening), ...sound];
+    if (await tryEncoding(encoding, words, probe.seconds && excerpt.lengthUpTo(probe.seconds))) return true;
+  }
+  return false;
+}
+
+/** Writes `target`, whole or not at all. */
+export async function encodeClip(encoding: Encoding): Promise<void> {
+  const { files, why } = encoding;
+  const hasFitted = await encodeAsSharpAsFits(encoding).catch((error) => {
+    if (error instanceof MissingFfmpeg)
+      throw new MissingFfmpeg(`${files.file} needs encoding, because ${why}, but ${error.message}`);
+    throw error instanceof DataError
+      ? new DataError(`${files.file}: ffmpeg cannot encode it: ${error.message}`)
+      : error;
+  });
+  if (!hasFitted) throw new DataError(`${files.file} has too much detail for its service; raise the video's rate`);
 }

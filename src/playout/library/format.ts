@@ -19,6 +19,8 @@ export interface Format {
 
 export interface FormatOrder {
   wishes: ProfileWishes;
+  /** Of the service's sound. */
+  languages: string[];
   /** As written: clips, folders and lists. */
   entries: PlaylistEntry[];
   cacheFolder: string;
@@ -36,12 +38,15 @@ function unlessBad<Value>(read: () => Value): Value | undefined {
   }
 }
 
-export function chooseFormat({ wishes, entries, cacheFolder, deadline }: FormatOrder): Format {
+export function chooseFormat({ wishes, languages, entries, cacheFolder, deadline }: FormatOrder): Format {
   const found: Media[] = [];
   const seen = new Set<string>();
+  const wanted = { radio: wishes.radio, languages };
   let present = 0;
   let isComplete = true;
-  for (const clip of entries.flatMap((entry) => unlessBad(() => expandEntries([entry], () => {})) ?? [])) {
+  for (const clip of entries.flatMap(
+    (entry) => unlessBad(() => expandEntries([entry], () => {}, { language: languages[0], cacheFolder })) ?? [],
+  )) {
     if (deadline !== undefined && Date.now() > deadline && present >= LEAST_CLIPS) {
       isComplete = false;
       break;
@@ -51,11 +56,9 @@ export function chooseFormat({ wishes, entries, cacheFolder, deadline }: FormatO
     seen.add(key);
     if (!states) continue;
     present++;
-    let survey = unlessBad(() =>
-      surveyOf(states, wishes.radio, cacheFolder, deadline === undefined || !isLarge(states)),
-    );
+    let survey = unlessBad(() => surveyOf(states, wanted, cacheFolder, deadline === undefined || !isLarge(states)));
     if (!survey) {
-      survey = unlessBad(() => trySurvey(clip, wishes.radio, SMALL_CLIP_BYTES));
+      survey = unlessBad(() => trySurvey(clip, wanted, SMALL_CLIP_BYTES));
       if (survey && "media" in survey) isComplete = false;
     }
     if (survey && "media" in survey) found.push(survey.media);

@@ -3,6 +3,7 @@ import type { Stats } from "node:fs";
 import { type AudioHeader, readAudioHeader } from "../../media/audio/header.js";
 import { pesPayload } from "../../media/unwrap.js";
 import { findVideoFormat } from "../../media/video/format.js";
+import type { VideoFormat } from "../../media/video/syntax.js";
 import { AUDIO_PES_HEADER_SIZE, type AudioTraits, type VideoTraits } from "../settings/profile.js";
 
 const KEY_FRAME_SEARCH_BYTES = 4096;
@@ -10,6 +11,12 @@ const KEY_FRAME_SEARCH_BYTES = 4096;
 export interface ClipFiles {
   file: string;
   audio?: string;
+  /** In seconds: where to start and stop in the files, and how long a picture file is shown. */
+  in?: number;
+  out?: number;
+  duration?: number;
+  /** Whether only its sound is wanted, to play behind slides. */
+  isMusic?: boolean;
 }
 
 /** Where the video or the audio of a clip is. */
@@ -38,13 +45,22 @@ export interface SurveyedTrack extends TrackAddress {
 export interface SurveyedVideo extends VideoTraits, SurveyedTrack {
   /** The moments that decide how far ahead its sending must begin: so many packets are needed by that decode time. */
   needs: [packets: number, time: number][];
+  /** The decode time of the last picture to play. Any after it are cut off, or are shown after some that are missing. */
+  lastDecoded: number;
 }
+
+export type SurveyedSound = AudioTraits & SurveyedTrack;
 
 export interface Media {
   /** In 90 kHz ticks. */
   duration: number;
   video?: SurveyedVideo;
-  audio?: AudioTraits & SurveyedTrack;
+  /** One for each of the service's languages, unless it has no sound. A track may stand in for several. */
+  sounds: SurveyedSound[];
+  /** Why it should be encoded whatever the service's format, though it can be sent as it is. */
+  flaw?: string;
+  /** Whether the flaw, if there is one, is in its sound alone. */
+  hasFitPictures?: boolean;
 }
 
 export function pathsOf({ file, audio }: ClipFiles): string[] {
@@ -56,9 +72,9 @@ export function fingerprintOf({ size, mtimeMs }: Pick<Stats, "size" | "mtimeMs">
   return `${size}:${mtimeMs}`;
 }
 
-/** Whether decoding can start at this frame. */
-export function isKeyFrame(pes: Uint8Array): boolean {
-  return findVideoFormat(pesPayload(pes).subarray(0, KEY_FRAME_SEARCH_BYTES)) !== undefined;
+/** What a frame says of its video, if decoding can start at it. */
+export function formatOfKeyFrame(pes: Uint8Array): VideoFormat | undefined {
+  return findVideoFormat(pesPayload(pes).subarray(0, KEY_FRAME_SEARCH_BYTES));
 }
 
 export function audioHeaderOf(pes: Uint8Array): AudioHeader | undefined {

@@ -1,15 +1,37 @@
 /** The lines of an .m3u list, as other programs write them. */
 import { dirname, resolve } from "node:path";
 import type { Flaws } from "../../core/flaws.js";
+import { SLIDE_SECONDS } from "../settings/treatment.js";
 import type { FileFinder } from "./file-names.js";
 
 /** Of the folders in another computer's path, so many of the last are looked for beside the list. */
 const MAX_FOREIGN_DEPTH = 4;
-export const MEDIA: RegExp =
-  /\.(ts|m2ts|mts|mp4|m4v|mkv|mov|avi|webm|mpg|mpeg|vob|wmv|flv|mxf|ogv|m2v|mpv|264|h264|265|h265|hevc|es|mp2|mp3|m4a|aac|ac3|eac3|flac|ogg|opus|wav|wma)$/i;
+const PICTURE = /\.(jpe?g|png|bmp|webp|tiff?)$/i;
+const FILM_OR_SOUND =
+  /\.(ts|m2ts|mts|mp4|m4v|mkv|mov|avi|webm|mpg|mpeg|vob|wmv|flv|mxf|ogv|3gp|m2t|m2v|mpv|264|h264|265|h265|hevc|es|mp2|mp3|m4a|aac|ac3|eac3|flac|ogg|opus|wav|wma)$/i;
 const FILE_URL = /^file:(?:\/\/(?:localhost)?)?(?=\/|[a-z]:)/i;
 /** With a drive letter or a server's name. */
 const FOREIGN_PATH = /^(?:\/?[a-z]:|\/)\//i;
+
+export function isPicture(path: string): boolean {
+  return PICTURE.test(path);
+}
+
+export function isMedia(path: string): boolean {
+  return FILM_OR_SOUND.test(path) || isPicture(path);
+}
+
+/** The times that a comment gives the next clip: EXTINF's length, which counts for a picture, and VLC's options. */
+export function timesIn(line: string): { in?: number; out?: number; duration?: number } {
+  const [, name = "", digits] = /^#(EXTINF:|EXTVLCOPT:[a-z-]+=)\s*(\d{1,5}(?:\.\d+)?)(?!\d)/i.exec(line) ?? [];
+  const seconds = Number(digits);
+  if (!(seconds > 0)) return {};
+  if (/start-time/i.test(name)) return { in: seconds };
+  if (/stop-time/i.test(name)) return { out: seconds };
+  const isLength =
+    /EXTINF|image-duration/i.test(name) && seconds >= SLIDE_SECONDS.least && seconds <= SLIDE_SECONDS.most;
+  return isLength ? { duration: seconds } : {};
+}
 
 /** `#EXTINF:SECONDS NAME="VALUE" ...,TITLE`, where a value may hold commas. */
 export function titleIn(line: string): string | undefined {
@@ -45,7 +67,7 @@ export class PathReader {
       if (found) return found.file;
     }
     if (FOREIGN_PATH.test(slashed)) return this.besideList(slashed, line);
-    if (!MEDIA.test(path) || /\p{Cc}/u.test(path)) return this.skip(line, "a line names no clip", written);
+    if (!isMedia(path) || /\p{Cc}/u.test(path)) return this.skip(line, "a line names no clip", written);
     // It may yet arrive. Until then, whoever plays it says that it is missing.
     if (this.strict) this.flaws.add(line, "a file is missing", "kept", written);
     return resolve(this.folder, slashed);

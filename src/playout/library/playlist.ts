@@ -8,7 +8,8 @@ import { reasonOf } from "../../io/system-error.js";
 import { readTextFile } from "../../io/text-file.js";
 import { defaultCacheFolder } from "./cache.js";
 import { type DiskName, FileFinder } from "./file-names.js";
-import { MEDIA, PathReader, titleIn } from "./playlist-lines.js";
+import type { ClipFiles } from "./media.js";
+import { isMedia, isPicture, PathReader, timesIn, titleIn } from "./playlist-lines.js";
 
 const MAX_LIST_SIZE = 4 << 20;
 const MAX_CLIPS = 10_000;
@@ -18,11 +19,15 @@ const LIST = /\.(m3u8?|txt)$/i;
 /** In order of preference. */
 const SUBTITLE_ENDINGS = ["srt", "vtt", "stl", "ass", "ssa"];
 
-export interface PlaylistEntry {
-  file: string;
-  audio?: string;
+/** What media libraries keep beside films and songs. */
+const ARTWORK = /(^|[-_. ])(cover|folder|poster|fanart|banner|thumb|logo|albumart.*)$/i;
+
+export interface PlaylistEntry extends ClipFiles {
   subtitles?: string;
   title?: string;
+  /** The first and last dates on which it is played, as `parseLocalDate` gives them. */
+  from?: string;
+  until?: string;
 }
 
 export interface PlaylistOptions {
@@ -32,22 +37,31 @@ export interface PlaylistOptions {
   language?: string;
   /** Where files whose names are not UTF-8 get links that are. */
   cacheFolder?: string;
+  /** Leaves out the pictures in folders and lists, as for radio. */
+  isSoundOnly?: boolean;
 }
 
 function finderFor({ cacheFolder = defaultCacheFolder(), language }: PlaylistOptions): FileFinder {
   return new FileFinder(resolve(cacheFolder, "names"), language);
 }
 
+/** A picture is no slide if it has a film's name, or is artwork in a folder of films or songs. */
+function withoutArtwork(names: DiskName[]): DiskName[] {
+  const films = new Set(names.filter(({ text }) => !isPicture(text)).map(({ text }) => parse(text).name));
+  const isArtwork = (stem: string): boolean => films.has(stem) || (films.size > 0 && ARTWORK.test(stem));
+  return names.filter(({ text }) => !isPicture(text) || !isArtwork(parse(text).name));
+}
+
 function fromFolder(folder: string, finder: FileFinder, flaws: Flaws): PlaylistEntry[] {
   const bytes = Buffer.from(join(resolve(folder), "/"));
   let names: DiskName[];
   try {
-    names = finder.namesIn(bytes).filter(({ text }) => MEDIA.test(text) && !text.startsWith("."));
+    names = finder.namesIn(bytes).filter(({ text }) => isMedia(text) && !text.startsWith("."));
   } catch (error) {
     throw new UsageError(`cannot read the folder ${folder}: ${reasonOf(error)}`);
   }
   const { compare } = new Intl.Collator("en", { numeric: true });
-  return names
+  return withoutArtwork(names)
     .sort((a, b) => compare(a.text, b.text))
     .flatMap((name) => {
       if (name.bytes.equals(Buffer.from(name.text))) return { file: join(folder, name.text) };
@@ -75,19 +89,22 @@ export function parsePlaylist(
   const reader = new PathReader(name, finderFor(options), flaws, options.strict);
   const entries: PlaylistEntry[] = [];
   let title: string | undefined;
+  let times: ReturnType<typeof timesIn> = {};
   let lineCount = 0;
   let entryLine = 1;
   for (const [index, raw] of text.split("\n").entries()) {
     const content = raw.replace("\x1a", "").trim().slice(0, MAX_LINE_LENGTH);
     if (/^#EXTINF:/i.test(content)) title = titleIn(content);
+    if (content.startsWith("#")) times = { ...times, ...timesIn(content) };
     if (content === "" || content.startsWith("#")) continue;
     if (++lineCount > MAX_CLIPS)
       throw new DataError(`${name}:${index + 1}: the list is above the limit of ${MAX_CLIPS} clips`);
     const file = skippingErrors(index + 1, flaws, () => reader.fileOf(content.replace(/^"(.*)"$/, "$1"), index + 1));
-    if (file) entries.push({ file, title });
+    if (file) entries.push(withOwnTimes({ file, title, ...times }));
     flaws.tie(entryLine, index + 1);
     entryLine = index + 2;
     title = undefined;
+    times = {};
   }
   if (entries.length === 0 && lineCount > 0) throw flaws.nothingUsable(name, "lists no clips");
   return entries;
@@ -95,12 +112,23 @@ export function parsePlaylist(
 
 /** Whether it is a list or a folder, or is missing and may well come back as one. */
 export function mayBeList(path: string): boolean {
-  return isListOfClips(path) || (!existsSync(path) && !MEDIA.test(path));
+  return isListOfClips(path) || (!existsSync(path) && !isMedia(path));
 }
 
 /** Whether a change to it changes the list of clips. */
 export function isListOfClips(path: string): boolean {
   return LIST.test(path) || (existsSync(path) && statSync(path).isDirectory());
+}
+
+/** An entry with only the times that apply to its kind of file, so that no other makes it a different clip. */
+export function withOwnTimes(entry: PlaylistEntry): PlaylistEntry {
+  const { duration, ...film } = entry;
+  return isPicture(entry.file) && !entry.audio ? entry : film;
+}
+
+/** What is said of a list or a folder holds for each clip in it, unless the list says otherwise. */
+function inheriting(clip: PlaylistEntry, { file, audio, subtitles, title, ...shared }: PlaylistEntry): PlaylistEntry {
+  return withOwnTimes({ ...shared, ...clip });
 }
 
 export function expandEntries(
@@ -110,13 +138,15 @@ export function expandEntries(
 ): PlaylistEntry[] {
   const clips = entries.flatMap((entry) => {
     const { file } = entry;
-    if (!isListOfClips(file)) return entry;
+    if (!isListOfClips(file)) return withOwnTimes(entry);
     const flaws = new Flaws();
     const listed = LIST.test(file)
       ? parsePlaylist(readTextFile(file, MAX_LIST_SIZE, { language: options.language, flaws }), file, flaws, options)
       : fromFolder(file, finderFor(options), flaws);
     flaws.report(file, { warn, strict: options.strict });
-    return listed;
+    return listed
+      .filter((clip) => !(options.isSoundOnly && isPicture(clip.file)))
+      .map((clip) => inheriting(clip, entry));
   });
   if (clips.length > MAX_CLIPS)
     throw new DataError(`a playlist of ${clips.length} clips is above the limit of ${MAX_CLIPS}`);

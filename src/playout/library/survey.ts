@@ -2,47 +2,46 @@
 
 import { STAMP_HZ, stampDifference } from "../../core/clock.js";
 import { DataError } from "../../core/errors.js";
-import { PacketFramer } from "../../core/framer.js";
-import { PACKET_BITS, PACKET_SIZE, pidOf, SYNC_BYTE } from "../../core/packet.js";
-import {
-  decodeTimeOf,
-  findStampedPes,
-  hasPts,
-  isAudioStreamId,
-  isVideoStreamId,
-  PTS_OFFSET,
-  readStamp,
-  streamIdOf,
-} from "../../core/pes.js";
+import { PACKET_BITS, PACKET_SIZE } from "../../core/packet.js";
+import { decodeTimeOf, hasPts, PTS_OFFSET, readStamp } from "../../core/pes.js";
 import { PesPacketizer } from "../../core/pes-packetizer.js";
-import { BATCH_SIZE, Input } from "../../io/input.js";
+import { BATCH_SIZE } from "../../io/input.js";
 import type { AudioCodec, AudioHeader } from "../../media/audio/header.js";
-import { bareAudioOf, bareVideoOf } from "../../media/identify.js";
+import { receiverFor, whyAudioIsUnfit, whyVideoIsUnfit } from "../../media/receivers.js";
 import { ticksPerPacket } from "../../media/video/delivery.js";
-import { framePeriod, STANDARD_RATES } from "../../media/video/frame-rate.js";
+import { type FrameRate, framePeriod, STANDARD_RATES } from "../../media/video/frame-rate.js";
+import { levelLimits } from "../../media/video/levels.js";
 import { ClipSurvey, lowestRate } from "../../media/video/survey.js";
-import { kindOf } from "../../psi/live/stream-kind.js";
-import { StreamTables } from "../../psi/live/stream-tables.js";
+import type { VideoFormat } from "../../media/video/syntax.js";
 import { type AudioTraits, PCR_INTERVAL_MS, SAMPLE_RATES } from "../settings/profile.js";
 import {
   audioHeaderOf,
   type ClipFiles,
-  isKeyFrame,
+  formatOfKeyFrame,
   type Media,
+  type SurveyedSound,
   type SurveyedTrack,
   type SurveyedVideo,
   type TrackAddress,
 } from "./media.js";
+import { countWholeRun, isIdrPicture, mayBeCutOff, statedSizeOf } from "./recording-ends.js";
+import { type StreamTracks, tracksOf } from "./stream-tracks.js";
+import { rankSounds } from "./track-choice.js";
 import { readFrames, type TrackReader } from "./track-reader.js";
 
-const HEAD_SIZE = 4 << 20;
 /** A seek passes over about this much, at most. */
 const INDEX_STEP = 2 << 20;
 /** Multiples of a clip's lowest rate at which a service may send it. */
 const SERVICE_RATES = [1, 1.04, 1.1, 1.2, 1.4, 1.7, 2.5, 4, 1000];
 /** Beyond this, a time stamp could not be told from one before the clip's start. */
 const MAX_DURATION = 13 * 3600 * STAMP_HZ;
-const MAX_AUDIO_SLIP = 0.02 * STAMP_HZ;
+/** A larger step between two frames of sound is a break in the clock, and no gap or overlap. */
+const MAX_AUDIO_STEP = { back: 0.5 * STAMP_HZ, forward: 60 * STAMP_HZ };
+/** A recording's sound and pictures end up to about this far apart, and the sound is cut with the pictures. */
+const MAX_SOUND_EXCESS = 2 * STAMP_HZ;
+const MAX_STILL = 0.2 * STAMP_HZ;
+const MAX_FORMATS = 64;
+const MAIN_LEVEL_BUFFER = levelLimits({ codec: "MPEG-2", profile: "Main", level: "Main" }).maxBufferBits;
 const VIDEO_CODECS = { "MPEG-2": "mpeg2", "H.264": "h264", HEVC: "hevc" } as const;
 const AUDIO_CODECS: Partial<Record<AudioCodec, AudioTraits["codec"]>> = {
   MPEG: "mp2",
@@ -51,44 +50,19 @@ const AUDIO_CODECS: Partial<Record<AudioCodec, AudioTraits["codec"]>> = {
   "AAC ADTS": "aac",
 };
 
-/** The first video and audio of the first programme; with no PMT, the first PIDs that look like them. */
-function tracksOfTransportStream(path: string, head: Uint8Array): TrackAddress[] {
-  const tables = new StreamTables();
-  const seen: TrackAddress[] = [];
-  const write = (batch: Uint8Array): void => {
-    tables.push(batch);
-    for (let at = 0; at < batch.length; at += PACKET_SIZE) {
-      const pes = findStampedPes(batch, at);
-      const id = pes < 0 ? 0 : streamIdOf(batch, pes);
-      if (isVideoStreamId(id) || isAudioStreamId(id))
-        seen.push({ path, kind: isVideoStreamId(id) ? "video" : "audio", pid: pidOf(batch, at) });
-    }
-  };
-  new PacketFramer(() => {}).push(head, { write });
-  const named = tables.services
-    .find(({ pmt }) => pmt)
-    ?.pmt?.stream_loop.flatMap((stream): TrackAddress[] => {
-      const { kind } = kindOf(stream);
-      return kind === "video" || kind === "audio" ? [{ path, kind, pid: stream.elementary_PID }] : [];
-    });
-  return named ?? seen;
+/** What a service wants of its clips. */
+export interface SurveyWishes {
+  radio: boolean;
+  languages: readonly string[];
+  /** Whether the file is known not to have been cut off, as what we have encoded is. */
+  isWhole?: boolean;
 }
 
-function tracksOf(path: string): TrackAddress[] {
-  const input = new Input(path, new Uint8Array(HEAD_SIZE));
-  try {
-    const head = input.read() ?? new Uint8Array(0);
-    if (head.length === 0) throw new DataError("it is empty");
-    const start = head.indexOf(SYNC_BYTE);
-    if (start < PACKET_SIZE && [1, 2, 3].every((n) => head[start + n * PACKET_SIZE] === SYNC_BYTE))
-      return tracksOfTransportStream(path, head);
-    if (bareVideoOf(head) && !Buffer.from(head.subarray(4, 8)).equals(Buffer.from("ftyp")))
-      return [{ path, kind: "video" }];
-    if (bareAudioOf(head)) return [{ path, kind: "audio" }];
-    throw new DataError("it is not a transport or elementary stream");
-  } finally {
-    input.close();
-  }
+/** A track, when it ends in the clip's time, and why it should be encoded if it should. */
+interface Finding<Track> {
+  track: Track;
+  end: number;
+  flaw: string | undefined;
 }
 
 /** Where a reader should start for the frame that it has just given. */
@@ -124,29 +98,48 @@ function needsOf({ sizes, stamps }: ClipSurvey, rate: number, bufferBits: number
   return [...needs];
 }
 
-function surveyVideo(track: TrackAddress, limit: number): Media {
+/** The least that a receiver must be able to do for each of those formats, or why none can. */
+function demandsOf(formats: Iterable<VideoFormat>, frameRate: FrameRate): { level?: string; flaw?: string } {
+  const videos = [...formats].map((format) => ({ ...format, frameRate }));
+  const flaw = videos.map((video) => whyVideoIsUnfit(video)).find(Boolean);
+  if (flaw) return { flaw };
+  const receivers = videos.flatMap((video) => receiverFor(video) ?? []);
+  return { level: receivers.sort((a, b) => b.samplesPerSecond - a.samplesPerSecond).at(0)?.level };
+}
+
+function surveyVideo(track: TrackAddress, limit: number, isWhole: boolean): Finding<SurveyedVideo> {
   const frames = new ClipSurvey();
   const index: SurveyedTrack["index"] = [];
+  const pictures: { shown: number; decoded: number }[] = [];
+  const formats = new Map<string, VideoFormat>();
+  const last = { size: 0, stated: 0 };
   let origin = -1;
-  let lastShown = 0;
-  let lastDecoded = Number.NEGATIVE_INFINITY;
   let largest = 0;
+  let isOpen = false;
   const { extent } = readFrames(track, limit, (pes, reader) => {
-    if (origin < 0 && !(hasPts(pes, 0) && isKeyFrame(pes))) return;
+    const keyFormat = formatOfKeyFrame(pes);
+    if (origin < 0 && !(hasPts(pes, 0) && keyFormat)) return;
     if (!hasPts(pes, 0)) throw new DataError("not every picture has a time stamp");
     if (origin < 0) {
       origin = readStamp(pes, PTS_OFFSET);
+      isOpen = keyFormat?.codec === "H.264" && !isIdrPicture(pes);
       index.push(firstEntry(reader));
     }
     const shown = stampDifference(readStamp(pes, PTS_OFFSET), origin);
     const decoded = stampDifference(decodeTimeOf(pes, 0), origin);
-    if (decoded <= lastDecoded || (frames.sizes.length > 0 && decoded > lastDecoded + 0.5 * STAMP_HZ))
-      throw new DataError("its time stamps jump");
+    const step = decoded - (pictures.at(-1)?.decoded ?? decoded - 1);
+    if (step <= 0 || step > 0.5 * STAMP_HZ) throw new DataError("its time stamps jump");
     if (shown > MAX_DURATION) throw new DataError("it is longer than 13 hours");
-    if (isIndexDue(index, reader) && isKeyFrame(pes)) index.push([shown, positionOf(pes, reader)]);
+    if (keyFormat) {
+      const { codec, profile, level, chroma, bitDepth, width, height } = keyFormat;
+      if (formats.size < MAX_FORMATS)
+        formats.set([codec, profile, level, chroma, bitDepth, width, height].join(), keyFormat);
+      if (isIndexDue(index, reader)) index.push([shown, positionOf(pes, reader)]);
+    }
     frames.add(pes);
-    lastShown = Math.max(lastShown, shown);
-    lastDecoded = decoded;
+    pictures.push({ shown, decoded });
+    last.size = pes.length;
+    last.stated = statedSizeOf(pes);
     largest = Math.max(largest, pes.length);
   });
   const { format, frameRate: found } = frames;
@@ -155,78 +148,133 @@ function surveyVideo(track: TrackAddress, limit: number): Media {
   if (!frameRate) throw new DataError("its frame rate is not one of television's");
   // An encoder that was given no buffer size states one that its frames do not fit in.
   const isUnderstated = 8 * largest > format.bufferBits / 2 && format.codec === "MPEG-2";
-  const bufferBits = isUnderstated ? Math.max(format.bufferBits, 1_835_008) : format.bufferBits;
+  const bufferBits = isUnderstated ? Math.max(format.bufferBits, MAIN_LEVEL_BUFFER) : format.bufferBits;
   if (8 * largest > bufferBits) throw new DataError("a picture is larger than its decoder's buffer");
   const question = { frameRate, bufferBits, pcrIntervalMs: PCR_INTERVAL_MS, lookAheadSeconds: 0, loop: true };
   const transportRate = lowestRate([frames], question);
+  if (!isWhole && pictures.length > 1 && mayBeCutOff(track, extent.end, last)) pictures.pop();
+  pictures.length = countWholeRun(pictures, framePeriod(frameRate));
   const { width, height, aspectRatio, bitDepth } = format;
-  const traits = {
-    codec: VIDEO_CODECS[format.codec],
-    width,
-    height,
-    aspectRatio,
-    bitDepth,
-    frameRate,
-    bufferBits,
-    transportRate,
-  };
-  const needs = needsOf(frames, transportRate, bufferBits);
+  const { level, flaw } = demandsOf(formats.values(), frameRate);
+  const lastShown = pictures.reduce((latest, { shown }) => Math.max(latest, shown), 0);
   return {
-    video: { ...track, ...traits, origin, index, end: extent.end, needs },
-    duration: Math.round(lastShown + framePeriod(frameRate)),
+    track: {
+      ...track,
+      codec: VIDEO_CODECS[format.codec],
+      width,
+      height,
+      aspectRatio,
+      bitDepth: flaw ? 8 : bitDepth,
+      level,
+      frameRate,
+      bufferBits,
+      transportRate,
+      origin,
+      index,
+      end: extent.end,
+      needs: needsOf(frames, transportRate, bufferBits),
+      lastDecoded: pictures[pictures.length - 1].decoded,
+    },
+    end: Math.round(lastShown + framePeriod(frameRate)),
+    flaw: flaw ?? (isOpen ? "it starts in an open group of pictures, so some would be lost at each join" : undefined),
   };
-}
-
-/** @param pictureOrigin the time stamp that is the clip's time 0, if the sound shares a clock with pictures */
-function surveyAudio(track: TrackAddress, limit: number, pictureOrigin: number | undefined): Media {
-  const index: SurveyedTrack["index"] = [];
-  let header = undefined as AudioHeader | undefined;
-  let origin = 0;
-  let frames = 0;
-  let packets = 0;
-  let slip = Number.POSITIVE_INFINITY;
-  let inputStamp: number | undefined;
-  const { extent } = readFrames(track, limit, (pes, reader) => {
-    const stamp = readStamp(pes, PTS_OFFSET);
-    header ??= audioHeaderOf(pes);
-    if (frames === 0) {
-      origin = pictureOrigin ?? stamp;
-      index.push([stampDifference(stamp, origin), firstEntry(reader)[1]]);
-    }
-    if (isIndexDue(index, reader)) index.push([stampDifference(stamp, origin), positionOf(pes, reader)]);
-    frames++;
-    packets += PesPacketizer.packetsFor(pes.length);
-    if (reader.latestAudioStamp !== inputStamp) {
-      inputStamp = reader.latestAudioStamp;
-      slip = Number.POSITIVE_INFINITY;
-    }
-    slip = Math.min(slip, Math.abs(stampDifference(inputStamp ?? stamp, stamp)));
-  });
-  if (!header) throw new DataError("its audio has no frame");
-  const { samples, sampleRate } = header;
-  const codec = AUDIO_CODECS[header.codec];
-  if (!codec || !SAMPLE_RATES.includes(sampleRate))
-    throw new DataError(`its audio is ${header.codec} at ${sampleRate} Hz`);
-  // The last PES packet may hold just one frame, cut off.
-  if (slip > MAX_AUDIO_SLIP + (samples * STAMP_HZ) / sampleRate) throw new DataError("its audio has gaps");
-  const duration = (frames * samples * STAMP_HZ) / sampleRate;
-  if (duration > MAX_DURATION) throw new DataError("it is longer than 13 hours");
-  const transportRate = Math.ceil((packets * PACKET_BITS * STAMP_HZ) / duration - 1e-3);
-  const audio = { ...track, codec, sampleRate, transportRate, origin, index, end: extent.end };
-  return { audio, duration: Math.round(duration) };
 }
 
 /**
- * Reads the files through. Throws a `DataError` that says why, if they need encoding whatever the profile.
+ * Undefined for a track that is declared but has no packets.
+ * @param pictureOrigin the time stamp that is the clip's time 0, if the sound shares a clock with pictures
+ */
+function surveySound(
+  { path, kind, pid }: TrackAddress,
+  limit: number,
+  pictureOrigin: number | undefined,
+): Finding<SurveyedSound> | undefined {
+  const index: SurveyedTrack["index"] = [];
+  let first = undefined as AudioHeader | undefined;
+  let origin = 0;
+  let end = 0;
+  const packets = { frames: 0, all: 0, most: 0 };
+  const { extent } = readFrames({ path, kind, pid }, limit, (pes, reader) => {
+    const header = audioHeaderOf(pes);
+    if (!header) return;
+    const stamp = readStamp(pes, PTS_OFFSET);
+    if (!first) origin = pictureOrigin ?? stamp;
+    const time = stampDifference(stamp, origin);
+    if (!first) index.push([time, firstEntry(reader)[1]]);
+    if (first && (time < end - MAX_AUDIO_STEP.back || time > end + MAX_AUDIO_STEP.forward))
+      throw new DataError("its audio's time stamps jump");
+    first ??= header;
+    if (header.codec !== first.codec || header.sampleRate !== first.sampleRate || header.layer !== first.layer)
+      throw new DataError("its audio changes its format");
+    if (isIndexDue(index, reader)) index.push([time, positionOf(pes, reader)]);
+    end = time + (header.samples * STAMP_HZ) / header.sampleRate;
+    if (end > MAX_DURATION) throw new DataError("it is longer than 13 hours");
+    packets.frames++;
+    packets.all += PesPacketizer.packetsFor(pes.length);
+    packets.most = Math.max(packets.most, PesPacketizer.packetsFor(pes.length));
+  });
+  if (!first && extent.end === 0) return undefined;
+  if (!first) throw new DataError("its audio has no frame");
+  const { samples, sampleRate } = first;
+  const codec = AUDIO_CODECS[first.codec];
+  if (!codec || !SAMPLE_RATES.includes(sampleRate))
+    throw new DataError(`its audio is ${first.codec} at ${sampleRate} Hz`);
+  // AAC's frames vary from one to the next. Dolby's keep a size for minutes, as when 5.1 follows stereo.
+  const packetsPerFrame = codec.endsWith("ac3") ? packets.most : packets.all / packets.frames;
+  const transportRate = Math.ceil((packetsPerFrame * PACKET_BITS * sampleRate) / samples - 1e-3);
+  return {
+    track: { path, kind, pid, codec, sampleRate, transportRate, origin, index, end: extent.end },
+    end: Math.round(end),
+    flaw: whyAudioIsUnfit(first),
+  };
+}
+
+/** For each language, the best track that has packets. None is read twice. */
+function surveySounds(
+  { sounds }: StreamTracks,
+  languages: readonly string[],
+  survey: (track: TrackAddress) => Finding<SurveyedSound> | undefined,
+): Finding<SurveyedSound>[] {
+  const findings = new Map<TrackAddress, Finding<SurveyedSound> | undefined>();
+  return languages.flatMap((language) => {
+    for (const track of rankSounds(sounds, language, languages)) {
+      if (!findings.has(track)) findings.set(track, survey(track));
+      const finding = findings.get(track);
+      if (finding) return finding;
+    }
+    return [];
+  });
+}
+
+function requireTracks(path: string): StreamTracks {
+  const tracks = tracksOf(path);
+  if (!tracks) throw new DataError("it is not a transport or elementary stream");
+  return tracks;
+}
+
+/**
+ * Reads the files through. Throws a `DataError` that says why, if they cannot be sent without encoding.
  * @param limit how many bytes of each file to judge it by
  */
-export function surveyClip({ file, audio: soundFile }: ClipFiles, radio: boolean, limit: number): Media {
-  const tracks = tracksOf(file);
-  const videoTrack = radio ? undefined : tracks.find(({ kind }) => kind === "video");
-  const audioTrack = (soundFile ? tracksOf(soundFile) : tracks).find(({ kind }) => kind === "audio");
-  const pictures = videoTrack && surveyVideo(videoTrack, limit);
-  const sound = audioTrack && surveyAudio(audioTrack, limit, soundFile ? undefined : pictures?.video?.origin);
-  const media = pictures ? { ...pictures, audio: sound?.audio } : sound;
-  if (!media) throw new DataError(radio ? "it has no audio" : "it has no video or audio");
-  return media;
+export function surveyClip({ file, audio: soundFile }: ClipFiles, wishes: SurveyWishes, limit: number): Media {
+  const { radio, languages, isWhole = false } = wishes;
+  const tracks = requireTracks(file);
+  const pictures = !radio && tracks.video ? surveyVideo(tracks.video, limit, isWhole) : undefined;
+  const origin = soundFile ? undefined : pictures?.track.origin;
+  const sounds = surveySounds(soundFile ? requireTracks(soundFile) : tracks, languages, (track) =>
+    surveySound(track, limit, origin),
+  );
+  if (!pictures && sounds.length === 0) throw new DataError(radio ? "it has no audio" : "it has no video or audio");
+  const soundEnd = Math.max(...sounds.map(({ end }) => end));
+  const duration = pictures?.end ?? soundEnd;
+  // Sound in a file of its own is cut to the pictures, unless those are one still.
+  const isOutlasted = soundEnd > duration + MAX_SOUND_EXCESS && (!soundFile || duration < MAX_STILL);
+  const flaws = [pictures?.flaw, ...sounds.map(({ flaw }) => flaw)];
+  return {
+    duration,
+    video: pictures?.track,
+    sounds: sounds.map(({ track }) => track),
+    flaw: flaws.find(Boolean) ?? (isOutlasted ? "its sound goes on long after its pictures" : undefined),
+    hasFitPictures: pictures !== undefined && !pictures.flaw && !isOutlasted,
+  };
 }

@@ -1,6 +1,7 @@
 import { ByteQueue } from "../../core/bytes.js";
+import { STAMP_HZ, stampDifference } from "../../core/clock.js";
 import { PacketFramer } from "../../core/framer.js";
-import { hasPts, PRIVATE_STREAM_1, PTS_OFFSET, readStamp } from "../../core/pes.js";
+import { hasPts, PRIVATE_STREAM_1, PTS_OFFSET, readStamp, shiftStamps } from "../../core/pes.js";
 import { chain, type Sink, type Stage } from "../../core/stage.js";
 import { BATCH_SIZE } from "../../io/input.js";
 import { AudioPesWriter } from "../../media/audio/to-pes.js";
@@ -11,30 +12,61 @@ import { DirectReader, type FileReader, WAITING, type Waiting } from "./file-rea
 import type { TrackAddress } from "./media.js";
 
 const NOTHING = new Uint8Array(0);
+/** Less than this is jitter in the stamps, and no gap in the sound. */
+const MAX_AUDIO_SLIP = 0.012 * STAMP_HZ;
 
 /** The stream id is set on air, and a frame cut off at the end is no news. */
 function audioWriter(name: string, firstPts: number, onFrame?: (position: number) => void): AudioPesWriter {
   return new AudioPesWriter({ name, firstPts, streamId: PRIVATE_STREAM_1, onFrame, warn: () => {} });
 }
 
-/** Gives each frame of a transport stream's audio a PES packet of its own, counting on from the first stamp. */
+/**
+ * Gives each frame of a transport stream's audio a PES packet of its own. Its stamps are counted, and are set again
+ * from the input's after a gap.
+ */
 class AudioReframer implements Stage {
   private writer: AudioPesWriter | undefined;
-  /** The latest time stamp of the input, to compare with the count. */
-  latestStamp: number | undefined;
+  private position = 0;
+  /** The input's stamps, each for the first frame that starts at or after its position. */
+  private readonly stamps: { position: number; stamp: number }[] = [];
+  /** For each frame that the writer holds, its stamp in the input if it had one. */
+  private readonly stated: (number | undefined)[] = [];
+  private correction = 0;
 
   constructor(private readonly name: string) {}
 
   push(pes: Uint8Array, sink: Sink): void {
     if (hasPts(pes, 0)) {
-      this.latestStamp = readStamp(pes, PTS_OFFSET);
-      this.writer ??= audioWriter(this.name, this.latestStamp);
+      const stamp = readStamp(pes, PTS_OFFSET);
+      this.writer ??= audioWriter(this.name, stamp, (position) => this.noteFrame(position));
+      this.stamps.push({ position: this.position, stamp });
     }
-    this.writer?.push(pesPayload(pes), sink);
+    if (!this.writer) return;
+    const payload = pesPayload(pes);
+    this.position += payload.length;
+    this.writer.push(payload, this.correcting(sink));
   }
 
   end(sink: Sink): void {
-    this.writer?.end(sink);
+    this.writer?.end(this.correcting(sink));
+  }
+
+  private noteFrame(position: number): void {
+    let stamp: number | undefined;
+    while (this.stamps.length > 0 && this.stamps[0].position <= position) stamp = this.stamps.shift()?.stamp;
+    this.stated.push(stamp);
+  }
+
+  private correcting(sink: Sink): Sink {
+    return {
+      write: (pes) => {
+        const counted = readStamp(pes, PTS_OFFSET) + this.correction;
+        const slip = stampDifference(this.stated.shift() ?? counted, counted);
+        if (Math.abs(slip) > MAX_AUDIO_SLIP) this.correction += slip;
+        shiftStamps(pes, 0, this.correction);
+        sink.write(pes);
+      },
+    };
   }
 }
 
@@ -50,7 +82,6 @@ export class TrackReader {
   private sliceStart = 0;
   private hasEnded = false;
   private readonly stage: Stage;
-  private readonly reframer: AudioReframer;
   private readonly frames = new ByteQueue();
   private readonly sizes: number[] = [];
   private readonly starts: number[] = [];
@@ -65,7 +96,6 @@ export class TrackReader {
     { path, kind, pid }: TrackAddress,
     private readonly file: FileReader,
   ) {
-    this.reframer = new AudioReframer(path);
     const measure: Stage = {
       push: (bytes, sink) => {
         this.extent.start = Math.min(this.extent.start, this.sliceStart);
@@ -80,12 +110,8 @@ export class TrackReader {
       this.stage = chain(measure, writer);
     } else {
       const unwrapping = chain(new PacketFramer(() => {}), new PidPayloads(pid), measure, new PesSplitter());
-      this.stage = kind === "video" ? unwrapping : chain(unwrapping, this.reframer);
+      this.stage = kind === "video" ? unwrapping : chain(unwrapping, new AudioReframer(path));
     }
-  }
-
-  get latestAudioStamp(): number | undefined {
-    return this.reframer.latestStamp;
   }
 
   get isBusy(): boolean {

@@ -5,9 +5,9 @@ import { mayBeList } from "../library/playlist.js";
 import {
   type MultiplexSettings,
   multiplexSettings,
+  namedEntries,
   readMultiplexFile,
   type ServiceSettings,
-  writtenEntries,
 } from "../settings/multiplex-file.js";
 
 /** A multiplex file, or what one would hold, with the folder that its paths are relative to. */
@@ -30,7 +30,7 @@ function keyOf({ key, file, env, id_file }: NonNullable<ServiceSettings["biss"]>
 export function loadSettings(source: SettingsSource, warn: Warn): LoadedSettings {
   const settings =
     "file" in source ? readMultiplexFile(source.file, warn) : multiplexSettings.read(source.value, source.folder);
-  const written = new Set(settings.services.flatMap(writtenEntries).map(({ file }) => file));
+  const written = new Set(settings.services.flatMap(namedEntries).map(({ file }) => file));
   return {
     settings,
     keys: settings.services.map(({ biss }) => biss && keyOf(biss)),

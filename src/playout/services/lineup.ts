@@ -1,5 +1,6 @@
 import type { TimeZone } from "../../content/epg/time-zone.js";
-import { type Period, periodAt, type Timed } from "../settings/schedule.js";
+import { isWithinDates, type Period, periodAt, type Timed } from "../settings/schedule.js";
+import { shuffled } from "./shuffle.js";
 
 /** What stands in for clips that cannot be played. */
 export const FILLER_SECONDS = 2;
@@ -15,11 +16,14 @@ export interface Item {
   readonly isPending: boolean;
   /** Undefined while it cannot be played. */
   readonly seconds: number | undefined;
+  /** Outside them it is passed over. */
+  readonly dates?: { from?: string; until?: string };
 }
 
 export interface Slot<I> extends Partial<Timed> {
   items: readonly I[];
   repeat: boolean;
+  shuffle?: boolean;
 }
 
 export interface Turn<I> {
@@ -42,6 +46,8 @@ export interface Place {
   offset: number;
   /** When its slot began; absent in a playlist. */
   slotStart?: number;
+  /** The number that gave a shuffled slot its order. */
+  round?: number;
 }
 
 function hasFailed(item: Item | undefined): boolean {
@@ -52,6 +58,16 @@ function hasFailed(item: Item | undefined): boolean {
 function lengthOf(items: readonly Item[], index: number): number {
   if (!hasFailed(items[index])) return items[index].seconds ?? 0;
   return hasFailed(items[index - 1]) ? 0 : FILLER_SECONDS;
+}
+
+/** A slot's items, in their order for that round. */
+function itemsOf<I extends Item>(slot: Slot<I> | undefined, round: number | undefined): readonly I[] {
+  return slot?.shuffle ? shuffled(slot.items, round ?? 0) : (slot?.items ?? []);
+}
+
+/** A slot's first round is numbered by when it starts, and a playlist's by when it was first played. */
+function firstRound({ start }: Period<unknown>, now: number): number {
+  return Math.floor(Number.isFinite(start) ? start : now);
 }
 
 /** Where the item with that key is now: where it was if it still is, since a list may name a clip twice. */
@@ -67,6 +83,8 @@ export class Lineup<I extends Item> {
   cutAt = EVER;
   private period: Period<Slot<I>> | undefined;
   private index = -1;
+  /** It goes up by one each time that the slot's items start again. */
+  private round: number | undefined;
   /** Those of the latest two clips. */
   private places: Place[] = [];
   /** Whether the next turn is the one that the clock says, and not simply the one that follows. */
@@ -77,7 +95,9 @@ export class Lineup<I extends Item> {
     private slots: readonly Slot<I>[],
     private readonly zone: TimeZone,
     private resumed?: Place,
-  ) {}
+  ) {
+    this.round = resumed?.round;
+  }
 
   /** The clip on air plays on, and is followed by what now follows it, unless the schedule puts another slot here. */
   edit(slots: readonly Slot<I>[], now: number): void {
@@ -86,7 +106,7 @@ export class Lineup<I extends Item> {
     if (!period) return;
     // The turn may have been chosen ahead of time, for a slot that has not begun yet.
     const edited = this.periodAt(Math.max(now, period.start));
-    const items = edited.slot?.items ?? [];
+    const items = itemsOf(edited.slot, this.round);
     const place = find(items, turn?.item?.key, this.index);
     const isPlaylist = edited.start === -EVER && edited.end === EVER;
     if (edited.start !== period.start || turn?.kind !== "clip" || (place < 0 && !isPlaylist)) {
@@ -96,7 +116,7 @@ export class Lineup<I extends Item> {
     this.period = edited;
     if (!this.isAdrift) this.cutAt = edited.end;
     // If the clip on air has just been removed, what has moved up into its place is next.
-    const wasListed = period.slot?.items[this.index]?.key === turn.item?.key;
+    const wasListed = itemsOf(period.slot, this.round)[this.index]?.key === turn.item?.key;
     this.index = place >= 0 ? place : Math.min(wasListed ? this.index - 1 : this.index, items.length - 1);
   }
 
@@ -148,12 +168,14 @@ export class Lineup<I extends Item> {
   /** The item on air, those that follow it whether or not they are ready, and the first of the next slot. */
   coming(count: number, now: number): I[] {
     const period = this.period && !this.isAdrift ? this.period : this.periodAt(now);
-    const items = period.slot?.items ?? [];
+    const isEntered = period.slot?.at ? period.start === (this.period?.start ?? this.resumed?.slotStart) : true;
+    if (!period.slot?.at) this.round ??= firstRound(period, now);
+    const items = itemsOf(period.slot, isEntered ? this.round : firstRound(period, now));
     const index = this.resumed ? find(items, this.resumed.key, this.resumed.index) : this.index;
     const first = index >= 0 && index < items.length ? index : 0;
     const own = Array.from({ length: Math.min(items.length, count + 1) }, (_, i) => items[(first + i) % items.length]);
-    const later = Number.isFinite(period.end) ? this.periodAt(period.end).slot?.items.slice(0, 1) : undefined;
-    return [...own, ...(later ?? [])];
+    const next = Number.isFinite(period.end) ? this.periodAt(period.end) : undefined;
+    return [...own, ...(next ? itemsOf(next.slot, firstRound(next, now)).slice(0, 1) : [])];
   }
 
   placeAt(now: number): Place | undefined {
@@ -163,10 +185,10 @@ export class Lineup<I extends Item> {
   }
 
   private notePlace({ item, start, offset }: Turn<I>): void {
-    const { period, index } = this;
+    const { period, index, round } = this;
     if (!item) return;
     const slotStart = period?.slot?.at ? period.start : undefined;
-    this.places = [...this.places.slice(-1), { key: item.key, index, start, offset, slotStart }];
+    this.places = [...this.places.slice(-1), { key: item.key, index, start, offset, slotStart, round }];
   }
 
   private cutShort(): void {
@@ -178,6 +200,7 @@ export class Lineup<I extends Item> {
     const copy = new Lineup(this.slots, this.zone, this.resumed);
     copy.period = this.period;
     copy.index = this.index;
+    copy.round = this.round;
     copy.isAdrift = this.isAdrift;
     return copy;
   }
@@ -200,8 +223,10 @@ export class Lineup<I extends Item> {
   private enter(now: number): Turn<I> {
     const period = this.periodAt(now);
     const { resumed } = this;
-    const items = period.slot?.items ?? [];
     this.period = period;
+    if (period.slot?.at) this.round = resumed?.round;
+    this.round ??= firstRound(period, now);
+    const items = itemsOf(period.slot, this.round);
     const place = resumed ? find(items, resumed.key, resumed.index) : -1;
     if (!period.slot?.at) {
       if (!resumed || place < 0) return this.seek(Math.max(0, resumed?.index ?? this.index), 0, now);
@@ -210,6 +235,7 @@ export class Lineup<I extends Item> {
     if (resumed?.slotStart === period.start && place >= 0 && resumed.start < now + FILLER_SECONDS * 2)
       return this.seek(place, Math.max(0, now - resumed.start), now);
     const late = now - period.start;
+    this.round = firstRound(period, now);
     return this.seek(0, late < ON_TIME_SECONDS ? 0 : late, now);
   }
 
@@ -217,19 +243,32 @@ export class Lineup<I extends Item> {
   private seek(from: number, elapsed: number, now: number): Turn<I> {
     const { slot, end } = this.period as Period<Slot<I>>;
     const items = slot?.items ?? [];
+    const lengthAt = (order: readonly I[], index: number): number => {
+      const { dates } = order[index];
+      return dates && !isWithinDates(dates, now, this.zone) ? 0 : lengthOf(order, index);
+    };
+    let round = this.round ?? 0;
     let offset = elapsed;
-    if (slot?.repeat && offset > 0) offset %= items.reduce((sum, _, index) => sum + lengthOf(items, index), 0) || 1;
-    const steps = slot?.repeat ? items.length : items.length - from;
-    for (let step = 0; step < steps; step++) {
-      const index = (from + step) % items.length;
-      const length = lengthOf(items, index);
+    if (slot?.repeat && offset > 0) {
+      const total = items.reduce((sum, _, index) => sum + lengthAt(items, index), 0) || 1;
+      round += Math.floor(offset / total);
+      offset %= total;
+    }
+    // In another order, the next round may have the only item that is ready at its very end.
+    const last = slot?.repeat && items.length > 0 ? (Math.ceil(from / items.length) + 1) * items.length : items.length;
+    for (let step = from; step < last; step++) {
+      const index = step % items.length;
+      const stepRound = round + Math.floor(step / items.length);
+      const order = itemsOf(slot, stepRound);
+      const length = lengthAt(order, index);
       if (offset >= length) {
         offset -= length;
         continue;
       }
       this.index = index;
+      this.round = stepRound;
       const start = now - offset;
-      return { kind: "clip", item: items[index], offset, start, end: Math.min(end, start + length) };
+      return { kind: "clip", item: order[index], offset, start, end: Math.min(end, start + length) };
     }
     const isPlanned = !slot || (!slot.repeat && items.length > 0 && !items.some(({ isPending }) => isPending));
     if (isPlanned) this.index = items.length;

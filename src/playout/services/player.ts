@@ -10,6 +10,7 @@ import { WAITING } from "../library/file-reader.js";
 import type { Media } from "../library/media.js";
 import type { Profile } from "../settings/profile.js";
 import { FILLER_SECONDS } from "./lineup.js";
+import { Music } from "./music.js";
 import { PesTrack } from "./pes-track.js";
 import type { Rundown } from "./rundown.js";
 import { SoundTrack } from "./sound-track.js";
@@ -32,7 +33,7 @@ const MAX_LATENESS = 0.5 * STAMP_HZ;
 const MAX_EMPTY_CLIPS = 8;
 /** Each read that a disk leaves unanswered holds one of the system's threads, which all services share. */
 const MAX_UNANSWERED = 2;
-const BLACK: Media = { duration: FILLER_SECONDS * STAMP_HZ };
+const BLACK: Media = { duration: FILLER_SECONDS * STAMP_HZ, sounds: [] };
 
 export interface PlayerOptions {
   /** The service's. */
@@ -41,7 +42,8 @@ export interface PlayerOptions {
   rundown: Rundown;
   /** For the video, which carries the PCR; in radio, for the PCR alone. */
   mainQueue: PidQueue;
-  audioQueue: PidQueue;
+  /** One for each language. */
+  soundQueues: PidQueue[];
   /** Told when a turn has been chosen, a second or two before it goes on air. */
   onTurn(): void;
 }
@@ -73,7 +75,7 @@ export class Player {
   private profile: Profile;
   private readonly pcrs: PcrTrack;
   private readonly video: VideoTrack | undefined;
-  private readonly sound: SoundTrack;
+  private readonly sounds: SoundTrack[];
   private readonly period: number;
   private playing: Playing | undefined;
   /** When the last picture sent so far leaves the screen; in radio, how far the sound has been asked for. */
@@ -90,7 +92,7 @@ export class Player {
     private readonly options: PlayerOptions,
     private readonly air: Air,
   ) {
-    const { profile, mainQueue, audioQueue, name } = options;
+    const { profile, mainQueue, soundQueues, name, rundown } = options;
     const start = Math.ceil(air.now() / TICKS_PER_STAMP);
     this.profile = profile;
     this.period = profile.video ? framePeriod(profile.video.frameRate) : 0;
@@ -98,7 +100,10 @@ export class Player {
     this.latestDecoded = this.end - Math.round((1 + REORDERED_FRAMES) * this.period);
     this.pcrs = new PcrTrack(mainQueue, start * TICKS_PER_STAMP, start > 0 || air.isRealTime);
     this.video = profile.video && new VideoTrack(mainQueue, this.pcrs, profile.video, air.end);
-    this.sound = new SoundTrack(new PesTrack(audioQueue, air.end), profile.audio, this.end);
+    this.sounds = soundQueues.map(
+      (queue, place) =>
+        new SoundTrack(new PesTrack(queue, air.end), place, new Music(rundown, air.host), profile.audio, this.end),
+    );
     this.lateness = air.conditions.open("pictures", name);
   }
 
@@ -111,13 +116,14 @@ export class Player {
   retune(profile: Profile): void {
     this.profile = profile;
     if (profile.video) this.video?.retune(profile.video);
-    this.sound.retune(profile.audio);
+    for (const sound of this.sounds) sound.retune(profile.audio);
   }
 
   /** @param until in 27 MHz ticks. Returns false if it has to wait for the disk first. */
   advance(until: number): boolean {
-    const { video, sound } = this;
-    while ((sound.end - SOUND_LEAD) * TICKS_PER_STAMP < until || (video && video.sentUntil < until)) {
+    const { video, sounds } = this;
+    const isDue = ({ end }: SoundTrack): boolean => (end - SOUND_LEAD) * TICKS_PER_STAMP < until;
+    while (sounds.some(isDue) || (video && video.sentUntil < until)) {
       this.playing ??= this.open();
       if (!this.step(this.playing)) return false;
     }
@@ -128,6 +134,7 @@ export class Player {
   /** Goes on without what it is waiting for. */
   giveUp(): void {
     const { playing, subtitles } = this;
+    for (const { music } of this.sounds) music.giveUp();
     if (playing?.phase === "opening" && subtitles?.isLoading) {
       subtitles.giveUp();
     } else if (playing?.clip && playing.reader.isBusy) {
@@ -141,6 +148,7 @@ export class Player {
   close(): void {
     this.playing?.reader.close();
     this.playing = undefined;
+    for (const { music } of this.sounds) music.close();
     this.lateness.recover();
   }
 
@@ -177,7 +185,7 @@ export class Player {
   /** Returns false if it has to wait. */
   private step(playing: Playing): boolean {
     const limit = playing.phase === "ending" ? this.end : this.latestDecoded;
-    if (!this.sound.fill(limit)) return false;
+    for (const sound of this.sounds) if (!sound.fill(limit)) return false;
     this.subtitles?.fill(limit);
     if (playing.phase === "ending") {
       this.finish(playing);
@@ -258,13 +266,16 @@ export class Player {
     playing.shift = shift;
     this.slotTime = Number.NEGATIVE_INFINITY;
     this.emptyClips = -1;
-    this.sound.play(playing.reader, shift, from + shift);
+    for (const sound of this.sounds) {
+      if (playing.clip?.isSlide) sound.playMusic();
+      else sound.play(playing.reader, shift, from + shift);
+    }
     this.subtitles?.play(from, from + shift);
   }
 
   private finish({ clip, reader }: Playing): void {
     reader.close();
-    this.sound.stop();
+    for (const sound of this.sounds) sound.stop();
     this.playing = undefined;
     this.emptyClips++;
     if (clip && reader.failure) this.options.rundown.clips.fault(clip, reader.failure);

@@ -1,6 +1,6 @@
 import type { QueueGroup } from "../../multiplexer/queue-group.js";
 import type { ServiceSignalling } from "../../psi/live/multiplex-tables.js";
-import { pidOfRole, type ServicePlan } from "../settings/plan.js";
+import { languagePids, pidOfRole, type ServicePlan } from "../settings/plan.js";
 import { covers } from "../settings/profile.js";
 import type { Captions } from "./captions.js";
 import { Feed } from "./feed.js";
@@ -10,7 +10,7 @@ import { Player } from "./player.js";
 import type { Rundown } from "./rundown.js";
 import { programmeEntries } from "./stream-entries.js";
 import { SubtitleTrack } from "./subtitle-track.js";
-import type { Air, ClaimQueue, StreamEntry, Track } from "./track.js";
+import { type Air, type ClaimQueue, isSame, type StreamEntry, type Track } from "./track.js";
 
 const TURNS_FORESEEN = 3;
 
@@ -43,6 +43,10 @@ export class ProgrammeTrack implements Track<ServicePlan> {
     return this.parts.rundown.isTried;
   }
 
+  get failure(): unknown {
+    return this.parts.rundown.logoFailure;
+  }
+
   /** Whether filler is standing in for a clip or a feed. */
   get isStandingIn(): boolean {
     return this.player?.isStandingIn ?? false;
@@ -68,8 +72,9 @@ export class ProgrammeTrack implements Track<ServicePlan> {
       this.feed?.close();
       this.feed = feed && new Feed(feed, feedPids, feeds, this.air);
     }
-    if (covers(plan.format.profile, earlier.format.profile)) this.player?.retune(plan.format.profile);
-    else this.stopPlayer();
+    const hasSameTracks = isSame(plan.treatment.languages, earlier.treatment.languages);
+    if (hasSameTracks && covers(plan.format.profile, earlier.format.profile)) this.player?.retune(plan.format.profile);
+    else this.stopPlayer(earlier);
     if (page === undefined) {
       this.subtitles?.close();
       this.subtitles = undefined;
@@ -103,7 +108,7 @@ export class ProgrammeTrack implements Track<ServicePlan> {
 
   streams(): StreamEntry[] {
     const { plan } = this;
-    const own = programmeEntries(plan.format.profile, pidOfRole(plan, "main"), pidOfRole(plan, "audio"), plan.language);
+    const own = programmeEntries(plan.format.profile, pidOfRole(plan, "main"), languagePids(plan, "sound"));
     return (this.feed?.pmt?.stream_loop as StreamEntry[] | undefined) ?? own;
   }
 
@@ -148,7 +153,7 @@ export class ProgrammeTrack implements Track<ServicePlan> {
         profile: plan.format.profile,
         rundown,
         mainQueue: claim(pidOfRole(plan, "main")),
-        audioQueue: claim(pidOfRole(plan, "audio")),
+        soundQueues: languagePids(plan, "sound").map(({ pid }) => claim(pid)),
         onTurn: () => this.announce(),
       },
       this.air,
@@ -157,11 +162,13 @@ export class ProgrammeTrack implements Track<ServicePlan> {
     return player;
   }
 
-  private stopPlayer(): void {
+  /** @param plan the one that it was started under */
+  private stopPlayer(plan: ServicePlan = this.plan): void {
     if (!this.player) return;
     this.player.close();
     this.player = undefined;
     this.subtitles?.stop();
-    for (const role of ["main", "audio"] as const) this.parts.claim(pidOfRole(this.plan, role));
+    this.parts.claim(pidOfRole(plan, "main"));
+    for (const { pid } of languagePids(plan, "sound")) this.parts.claim(pid);
   }
 }

@@ -4,11 +4,12 @@ import type { Clip } from "../library/clip.js";
 import { type ClipOwner, ClipSet } from "../library/clip-set.js";
 import type { EncodeQueue } from "../library/encode-queue.js";
 import type { Media } from "../library/media.js";
-import type { PlaylistEntry } from "../library/playlist.js";
+import { type PlaylistEntry, type PlaylistOptions, withOwnTimes } from "../library/playlist.js";
 import type { LoadedList } from "../loaders/list.js";
-import { slotsOf, writtenEntries } from "../settings/multiplex-file.js";
+import { musicEntries, namedEntries, slotsOf } from "../settings/multiplex-file.js";
 import type { ServicePlan } from "../settings/plan.js";
 import { covers, type Profile } from "../settings/profile.js";
+import type { Treatment } from "../settings/treatment.js";
 import { Lineup, type Place } from "./lineup.js";
 import { type Air, CHANGE_IGNORED, isSame } from "./track.js";
 
@@ -33,6 +34,8 @@ export class Rundown implements ClipOwner {
   readonly lineup: Lineup<Clip>;
   /** A clip to play in place of black and silence. */
   filler: Clip | undefined;
+  /** What plays behind slides. */
+  music: readonly Clip[] = [];
   /** Goes up whenever the line-up has been edited. */
   revision = 0;
   private readonly lists = new Map<string, List>();
@@ -40,6 +43,8 @@ export class Rundown implements ClipOwner {
   /** Since when the line-up has been behind the plan or the lists. */
   private outdatedSince: number | undefined;
   private isEmpty = true;
+  private logo: Resource<string> | undefined;
+  private readonly cacheFolder: string;
 
   /** @param makeRoomFor as a `ClipOwner`'s */
   constructor(
@@ -52,7 +57,18 @@ export class Rundown implements ClipOwner {
     this.clips = new ClipSet(this, encodes, air);
     this.lineup = new Lineup([], air.zone, place);
     this.emptiness = air.conditions.open("list", plan.settings.name);
+    this.cacheFolder = encodes.folder;
+    this.watchLogo();
     this.openLists();
+  }
+
+  get treatment(): Treatment {
+    return this.plan.treatment;
+  }
+
+  /** Why its logo cannot be used, if it cannot. */
+  get logoFailure(): unknown {
+    return this.logo?.failure;
   }
 
   get profile(): Profile {
@@ -60,7 +76,7 @@ export class Rundown implements ClipOwner {
   }
 
   get isTried(): boolean {
-    return this.outdatedSince === undefined && this.clips.isGlanced;
+    return this.outdatedSince === undefined && this.clips.isGlanced && (this.logo?.isTried ?? true);
   }
 
   /** Why a list or folder has never been loaded, if one has not. */
@@ -70,18 +86,21 @@ export class Rundown implements ClipOwner {
 
   coming(): Clip[] {
     const coming = this.lineup.coming(CLIPS_FORESEEN, this.unixNow());
-    return this.filler ? [...coming, this.filler] : coming;
+    return [...coming, ...(this.filler ? [this.filler] : []), ...this.music.slice(0, 1)];
   }
 
   follow(plan: ServicePlan): void {
     const earlier = this.plan;
     this.plan = plan;
     const { profile } = plan.format;
-    if (!covers(profile, earlier.format.profile)) this.clips.startAgain();
-    else if (profile !== earlier.format.profile) this.clips.assessAgain();
+    const hasSameLanguages = isSame(plan.treatment.languages, earlier.treatment.languages);
+    if (!covers(profile, earlier.format.profile) || !hasSameLanguages) this.clips.startAgain();
+    else if (profile !== earlier.format.profile || !isSame(plan.treatment, earlier.treatment)) this.clips.assessAgain();
+    if (plan.treatment.logo?.file !== earlier.treatment.logo?.file) this.watchLogo();
     const sourcesOf = ({ settings, lists }: ServicePlan): unknown => [
       slotsOf(settings),
       settings.filler,
+      settings.music,
       !settings.feed,
       lists,
     ];
@@ -90,6 +109,7 @@ export class Rundown implements ClipOwner {
 
   tend(): void {
     for (const { resource } of this.lists.values()) resource.tend();
+    this.logo?.tend();
     const now = this.air.host.clock.monotonic();
     if (now - (this.outdatedSince ?? now) > LIST_PATIENCE_SECONDS) this.rebuild();
     this.clips.tend();
@@ -98,6 +118,7 @@ export class Rundown implements ClipOwner {
 
   reload(): void {
     for (const { resource } of this.lists.values()) resource.reload();
+    this.logo?.reload();
     this.clips.retry();
   }
 
@@ -117,15 +138,17 @@ export class Rundown implements ClipOwner {
     if (isEmpty && isUnloaded && !this.isEmpty) return;
     this.isEmpty = isEmpty || settings.feed !== undefined;
     this.filler = settings.filler === undefined ? undefined : clips.clipFor({ file: settings.filler });
+    this.music = musicEntries(settings).flatMap((entry) => this.clipsOf(entry));
     this.lineup.edit(slots, this.unixNow());
     this.revision++;
-    clips.keepOnly([...slots.map(({ items }) => items), this.filler ? [this.filler] : []]);
+    clips.keepOnly([...slots.map(({ items }) => items), this.music, this.filler ? [this.filler] : []]);
     if (isEmpty && !isUnloaded) this.emptiness.fail(`${settings.name} has no clips to play; filler takes their place`);
     else this.emptiness.recover();
   }
 
   close(): void {
     for (const { resource } of this.lists.values()) resource.close();
+    this.logo?.close();
     this.clips.close();
     this.emptiness.recover();
   }
@@ -136,14 +159,41 @@ export class Rundown implements ClipOwner {
 
   private clipsOf(entry: PlaylistEntry): Clip[] {
     const list = this.lists.get(JSON.stringify(entry));
-    if (!list) return [this.clips.clipFor(entry)];
+    if (!list) return [this.clips.clipFor(withOwnTimes(entry))];
     list.clips ??= list.entries?.map((each) => this.clips.clipFor(each));
     return list.clips ?? [];
   }
 
+  /** Each change of the logo makes other clips. */
+  private watchLogo(): void {
+    const { air, clips } = this;
+    const file = this.treatment.logo?.file;
+    const follow = (isFirst: boolean): void => (isFirst ? undefined : clips.assessAgain());
+    this.logo?.close();
+    this.logo = undefined;
+    if (file === undefined) return;
+    this.logo = new Resource(
+      {
+        kind: "logo",
+        name: file,
+        paths: [file],
+        load: () => air.host.run("loadLogo", file),
+        use: (_, isFirst) => follow(isFirst),
+        consequence: () => "the clips go on without it",
+        onFailure: follow,
+      },
+      air,
+    );
+  }
+
+  private listOptions({ isMusic }: PlaylistEntry): PlaylistOptions {
+    const { language, settings } = this.plan;
+    return { language, cacheFolder: this.cacheFolder, isSoundOnly: settings.radio || isMusic };
+  }
+
   private openLists(): void {
     const named = new Set(this.plan.lists);
-    const entries = writtenEntries(this.plan.settings).filter(({ file }) => named.has(file));
+    const entries = namedEntries(this.plan.settings).filter(({ file }) => named.has(file));
     const wanted = new Map(entries.map((entry) => [JSON.stringify(entry), entry]));
     for (const [key, { resource }] of this.lists) {
       if (wanted.has(key)) continue;
@@ -173,7 +223,8 @@ export class Rundown implements ClipOwner {
           paths: [entry.file],
           isBusy: !/\.\w+$/.test(entry.file),
           refreshSeconds: REFRESH_SECONDS,
-          load: (warn) => air.host.run("loadList", { entry, known: list.digest }, warn),
+          load: (warn) =>
+            air.host.run("loadList", { entry, known: list.digest, options: this.listOptions(entry) }, warn),
           use: ({ entries, digest }, isFirst) => {
             const wasRefused = list.resource.failure !== undefined;
             if (entries) {

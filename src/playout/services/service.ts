@@ -12,7 +12,15 @@ import type { EncodeQueue } from "../library/encode-queue.js";
 import type { Format } from "../library/format.js";
 import type { Media } from "../library/media.js";
 import { type MultiplexSettings, namingOf } from "../settings/multiplex-file.js";
-import { findFormat, identityOf, PIDS_PER_SERVICE, pidOfRole, type ServicePlan } from "../settings/plan.js";
+import {
+  findFormat,
+  identityOf,
+  languagePids,
+  PIDS_PER_SERVICE,
+  pidOfRole,
+  profileWishesOf,
+  type ServicePlan,
+} from "../settings/plan.js";
 import { misfit, widened } from "../settings/profile.js";
 import type { SavedService } from "../state-file.js";
 import { ApplicationTrack } from "./application-track.js";
@@ -166,7 +174,11 @@ export class Service {
     const streams = this.each((track) => track.streams()).flat();
     const rank = ({ elementary_PID: pid }: StreamEntry): number => (pid < plan.basePid + PIDS_PER_SERVICE ? pid : 0);
     // Every PID that the feed has been given, whether or not the PMT lists it just now.
-    this.scrambledPids = new Set([pidOfRole(plan, "main"), pidOfRole(plan, "audio"), ...this.feedPids.given.values()]);
+    this.scrambledPids = new Set([
+      pidOfRole(plan, "main"),
+      ...languagePids(plan, "sound").map(({ pid }) => pid),
+      ...this.feedPids.given.values(),
+    ]);
     streams.sort((a, b) => rank(a) - rank(b));
     const { type, picture } = presentationOf(format.profile, streams);
     const components = describeComponents(streams, picture, plan.language);
@@ -241,8 +253,9 @@ export class Service {
   private makeRoomFor(media: Media): boolean {
     const { format, settings } = this.plan;
     if (format.basis !== "sample") return false;
-    const profile = widened(format.profile, settings, media);
-    return misfit(media, profile) === undefined && this.adopt({ profile, basis: "sample" });
+    const profile = widened(format.profile, profileWishesOf(settings), media);
+    const needsRoom = misfit(media, format.profile) !== undefined;
+    return needsRoom && misfit(media, profile) === undefined && this.adopt({ profile, basis: "sample" });
   }
 
   /** A format that rested on little is settled once more is known. */
@@ -255,9 +268,9 @@ export class Service {
       return;
     }
     const hasCome = ({ state }: Clip): boolean => state.name === "ready" || state.name === "encoding";
-    if (![...rundown.clips.all].some((clip) => clip !== rundown.filler && hasCome(clip))) return;
+    if (![...rundown.clips.all].some((clip) => clip !== rundown.filler && !clip.entry.isMusic && hasCome(clip))) return;
     this.isChoosingFormat = true;
-    findFormat(plan.settings, this.facilities.encodes.folder, this.air)
+    findFormat(plan, this.facilities.encodes.folder, this.air)
       .then((format) => {
         if (this.plan !== plan || this.tracks.size === 0 || format.basis === "nothing") return;
         // If there is no room for the clips as they are, they are encoded to the format that it has.

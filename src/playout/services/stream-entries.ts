@@ -1,16 +1,16 @@
 /** How a service's own streams appear in its PMT and the SDT. ETSI TS 101 154 and EN 300 468. */
 
-import { receiverFor, SERVICE_TYPES, type VideoReceiver } from "../../media/receivers.js";
+import { SERVICE_TYPES } from "../../media/receivers.js";
 import type { DescriptorInput } from "../../psi/index.js";
 import { type PictureTraits, STEREO } from "../../psi/live/components.js";
-import type { Profile, VideoTraits } from "../settings/profile.js";
+import { encodingLevel, type Profile, receiverOf, type VideoTraits } from "../settings/profile.js";
 import type { StreamEntry } from "./track.js";
 
 const PRIVATE_DATA = 0x06;
 const VIDEO = {
-  mpeg2: { streamType: 0x02, codec: "MPEG-2", level: "Low", serviceType: SERVICE_TYPES.television },
-  h264: { streamType: 0x1b, codec: "H.264", level: "1", serviceType: SERVICE_TYPES.h264Hd },
-  hevc: { streamType: 0x24, codec: "HEVC", level: "1", serviceType: SERVICE_TYPES.hevc },
+  mpeg2: { streamType: 0x02, serviceType: SERVICE_TYPES.television },
+  h264: { streamType: 0x1b, serviceType: SERVICE_TYPES.h264Hd },
+  hevc: { streamType: 0x24, serviceType: SERVICE_TYPES.hevc },
 } as const;
 /** MPEG-4_audio_profile_and_level of ISO/IEC 13818-1, 2.6.38. */
 const AAC_PROFILE_LEVEL_2 = 0x51;
@@ -26,12 +26,8 @@ const HEVC_PROFILES = {
   main: { profile_idc: 1, profile_compatibility_indication: 0x60000000 },
   main10: { profile_idc: 2, profile_compatibility_indication: 0x20000000 },
 };
-const HEVC_HIGHEST_LEVEL = "6.2";
-
-/** The least able receiver for pictures of that size and rate. */
-function receiverOf({ codec, width, height, frameRate, bitDepth = 8 }: VideoTraits): VideoReceiver | undefined {
-  return receiverFor({ ...VIDEO[codec], profile: "Main", chroma: "4:2:0", bitDepth, width, height, frameRate });
-}
+/** The component_type of a complete main service with more than two channels. EN 300 468, table D.1. */
+const MULTICHANNEL = { ac3: 0x44, eac3: 0xc4 };
 
 /** It states what a receiver must be able to do, which covers every clip of the service. */
 function hevcDescriptor(video: VideoTraits): DescriptorInput {
@@ -41,29 +37,37 @@ function hevcDescriptor(video: VideoTraits): DescriptorInput {
     progressive_source_flag: true,
     non_packed_constraint_flag: true,
     frame_only_constraint_flag: true,
-    level_idc: Math.round(30 * Number(receiverOf(video)?.level ?? HEVC_HIGHEST_LEVEL)),
+    level_idc: Math.round(30 * Number(encodingLevel(video))),
   };
+}
+
+function soundEntry({ codec, channels = 2 }: Profile["audio"], pid: number, language: string): StreamEntry {
+  const [stream_type, ...plain] = AUDIO[codec];
+  const spoken: DescriptorInput = {
+    descriptor: "ISO_639_language_descriptor",
+    languages: [{ ISO_639_language_code: language }],
+  };
+  const surround: DescriptorInput =
+    codec === "ac3"
+      ? { descriptor: "ac3_descriptor", component_type: MULTICHANNEL.ac3 }
+      : { descriptor: "enhanced_ac3_descriptor", component_type: MULTICHANNEL.eac3 };
+  const descriptors = channels > 2 ? [surround] : plain;
+  return { stream_type, elementary_PID: pid, element_info_descriptor_loop: [spoken, ...descriptors] };
 }
 
 export function programmeEntries(
   { video, audio }: Profile,
   videoPid: number,
-  audioPid: number,
-  language: string,
+  spoken: readonly { pid: number; language: string }[],
 ): StreamEntry[] {
-  const [stream_type, ...descriptors] = AUDIO[audio.codec];
-  const spoken: DescriptorInput = {
-    descriptor: "ISO_639_language_descriptor",
-    languages: [{ ISO_639_language_code: language }],
-  };
-  const sound = { stream_type, elementary_PID: audioPid, element_info_descriptor_loop: [spoken, ...descriptors] };
-  if (!video) return [sound];
+  const sounds = spoken.map(({ pid, language }) => soundEntry(audio, pid, language));
+  if (!video) return sounds;
   const pictures = {
     stream_type: VIDEO[video.codec].streamType,
     elementary_PID: videoPid,
     element_info_descriptor_loop: video.codec === "hevc" ? [hevcDescriptor(video)] : [],
   };
-  return [pictures, sound];
+  return [pictures, ...sounds];
 }
 
 /** @param pages each with its number as three hex digits */

@@ -6,7 +6,7 @@ import { printable } from "../../io/messages.js";
 import { formatFrameRate } from "../../media/video/frame-rate.js";
 import { transportRate } from "../../rf/rates.js";
 import type { MultiplexSettings, ServiceSettings } from "./multiplex-file.js";
-import type { Plan, ServicePlan } from "./plan.js";
+import { languagePids, type Plan, type ServicePlan } from "./plan.js";
 import { PCR_INTERVAL_MS } from "./profile.js";
 
 export interface BudgetLine {
@@ -26,6 +26,7 @@ const NIT_BYTES = { fixed: 250, perService: 11, most: 1024 };
 const SDT_BYTES = { section: 1024, frame: 15, service: 10, component: 8, selectors: 6 };
 /** Video, sound, pages and subtitles; a feed may have more languages. */
 const COMPONENTS = { own: 4, feed: 10 };
+const PMT_BYTES_PER_LANGUAGE = 20;
 /** What a rate that nobody gave leaves spare, for later edits, and the steps that it comes in. */
 const SPARE = 1.1;
 const RATE_STEP = 100_000;
@@ -37,10 +38,16 @@ function tableRate(bytes: number, hertz: number): number {
   return Math.ceil((bytes + 1) / PAYLOAD_SIZE) * PACKET_BITS * hertz;
 }
 
+/** Its streams of sound and DVB subtitles, beyond the one that every service has. */
+function extraLanguages(plan: ServicePlan): number {
+  return plan.treatment.languages.length - 1 + languagePids(plan, "subtitles").length;
+}
+
 /** A service is never split, so each section but the last may be short of full by one. */
 function sdtRate({ settings, services }: Plan): number {
-  const sizes = services.map(({ settings: { name, provider = settings.name, feed } }) => {
-    const components = feed ? COMPONENTS.feed : COMPONENTS.own;
+  const sizes = services.map((service) => {
+    const { name, provider = settings.name, feed } = service.settings;
+    const components = (feed ? COMPONENTS.feed : COMPONENTS.own) + extraLanguages(service);
     return (
       SDT_BYTES.service + SDT_BYTES.selectors + Buffer.byteLength(name + provider) + components * SDT_BYTES.component
     );
@@ -60,7 +67,9 @@ export function carouselRateOf({ folder, events, rate }: NonNullable<ServiceSett
   return events === undefined ? 0 : EVENT_OBJECT_RATE;
 }
 
-function serviceLines({ id, settings, format }: ServicePlan): BudgetLine[] {
+function serviceLines(plan: ServicePlan): BudgetLine[] {
+  const { id, settings, format } = plan;
+  const { languages } = plan.treatment;
   const { feed, teletext, subtitles, hbbtv } = settings;
   const { video, audio } = format.profile;
   const lines: BudgetLine[] = [];
@@ -69,13 +78,16 @@ function serviceLines({ id, settings, format }: ServicePlan): BudgetLine[] {
   const mainRate = video?.transportRate ?? PCR_RATE;
   if (feed) {
     // A feed and its filler take turns.
-    add("live feed", Math.max(feed.rate + PCR_RATE, mainRate + audio.transportRate));
+    add("live feed", Math.max(feed.rate + PCR_RATE, mainRate + languages.length * audio.transportRate));
   } else {
     add(
       video ? `${video.codec} ${video.width}x${video.height} at ${formatFrameRate(video.frameRate)} Hz` : "PCR",
       mainRate,
     );
-    add(`${audio.codec} at ${audio.sampleRate / 1000} kHz`, audio.transportRate);
+    for (const language of languages) {
+      const which = languages.length > 1 ? `, ${language}` : "";
+      add(`${audio.codec} at ${audio.sampleRate / 1000} kHz${which}`, audio.transportRate);
+    }
   }
   const texts = [...(teletext ? ["teletext"] : []), ...(subtitles === undefined ? [] : ["subtitles"])];
   // A packet holds four units, and the header of each field's PES packet takes the room of one.
@@ -84,7 +96,7 @@ function serviceLines({ id, settings, format }: ServicePlan): BudgetLine[] {
     const aitBytes = AIT_BYTES + Buffer.byteLength(hbbtv.url ?? hbbtv.entry ?? "");
     add("HbbTV", tableRate(aitBytes, 1 / AIT_INTERVAL_SECONDS) + carouselRateOf(hbbtv));
   }
-  add("PMT", tableRate(feed ? 300 : 150, 10));
+  add("PMT", tableRate((feed ? 300 : 150) + PMT_BYTES_PER_LANGUAGE * extraLanguages(plan), 10));
   return lines;
 }
 

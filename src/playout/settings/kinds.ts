@@ -19,3 +19,6 @@ export const matching = (pattern: RegExp, what: string): Setting<string> =>
     }),
     { type: ["string", "number"], pattern: pattern.source },
   );
+export const language = mapped(matching(/^[A-Za-z]{3}$/, "a three-letter ISO 639-2 code, such as eng"), (code) =>
+  code.toLowerCase(),
+);

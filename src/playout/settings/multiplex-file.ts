@@ -3,10 +3,9 @@
 import { dirname, resolve } from "node:path";
 import { type Locality, localityOf, parseCountry } from "../../content/epg/locality.js";
 import { UsageError, type Warn } from "../../core/errors.js";
-import { decimal, integer } from "../../io/command-line/values.js";
+import { integer } from "../../io/command-line/values.js";
 import { parseReceiverUrl } from "../../io/net/url.js";
 import { readTextFile } from "../../io/text-file.js";
-import { STANDARD_RATES } from "../../media/video/frame-rate.js";
 import { PRIVATE_NETWORK_ID, SPECIFIERS } from "../../psi/countries.js";
 import { SourceDocument } from "../../psi/files/document.js";
 import { type DescriptorInput, encodeDescriptor, TEXT_ENCODINGS } from "../../psi/index.js";
@@ -14,8 +13,8 @@ import { highestChannelNumber } from "../../psi/live/channel-numbers.js";
 import { TableError, within } from "../../psi/syntax/error.js";
 import { inPreferredTable } from "../../psi/text/table-choice.js";
 import { parseDestination } from "../output/destination.js";
-import { matching, oneOf, path, rate, whole, words } from "./kinds.js";
-import { AUDIO_CODECS, VIDEO_CODECS } from "./profile.js";
+import { audio, entry, logo, loudness, slideSeconds, subtitles, video } from "./clip-settings.js";
+import { language, matching, oneOf, path, rate, whole, words } from "./kinds.js";
 import { inNetwork, modulation } from "./radio.js";
 import { parseStartTime, type Timed, WEEKDAYS } from "./schedule.js";
 import {
@@ -36,15 +35,6 @@ const MAX_SERVICES = 200;
 const MAX_FILE_SIZE = 4 << 20;
 
 const name = matching(/^.{1,40}$/, "a name of 1 to 40 characters");
-const language = mapped(matching(/^[A-Za-z]{3}$/, "a three-letter ISO 639-2 code, such as eng"), (code) =>
-  code.toLowerCase(),
-);
-
-const frameRate = mapped(scalar(decimal(23, 60), { type: "number" }), (hertz) => {
-  const found = STANDARD_RATES.find(({ frames, seconds }) => Math.abs(frames / seconds - hertz) < 0.01);
-  if (!found) throw new UsageError(`${hertz} is not one of 23.976, 24, 25, 29.97, 30, 50, 59.94, 60`);
-  return found;
-});
 
 const byteCount = mapped(matching(/^\d+(\.\d+)? ?[kKmMgGtT]?[bB]?$/, "a size such as 500M or 20G"), (size) => {
   const unit = /[kmgt]/.exec(size.toLowerCase())?.[0] ?? " ";
@@ -59,28 +49,19 @@ const timeZone = mapped(words, (zone) => {
   }
 });
 
-const entry = group(
-  {
-    file: required(path, "a media file, a folder of them, or a list of them in an .m3u, .m3u8 or .txt file"),
-    audio: optional(path, "the sound, if it is in a file of its own"),
-    subtitles: optional(path, "SubRip, WebVTT, ASS or EBU STL; by default film.en.srt or film.srt beside film.mp4"),
-    title: optional(words, "for now/next; by default the file's name"),
-  },
-  () => "file",
-);
-
 const slot = group({
   at: required(mapped(words, parseStartTime), "HH:MM or HH:MM:SS for every day, or a date and time for once"),
   days: optional(listOf(oneOf(...WEEKDAYS)), "the days on which a daily slot applies"),
   play: required(listOf(entry), "the clips, played from the slot's start until the next slot's"),
   repeat: defaulted(yesOrNo, true, "whether the clips loop, rather than give way to filler"),
+  shuffle: optional(yesOrNo, "by default the service's"),
 });
 
 const feedAddress = mapped(words, (address, folder) =>
   parseReceiverUrl(address) ? address : resolve(folder, address),
 );
 
-const service = group({
+const serviceFields = group({
   name: required(name, "the name in channel lists"),
   provider: optional(name, "by default the network's name"),
   id: optional(whole(1, 0xffff), "service_id; by default the first free number"),
@@ -89,10 +70,16 @@ const service = group({
     "the channel number: up to 999, or 9999 for NorDig",
   ),
   radio: defaulted(yesOrNo, false, "whether it has sound alone"),
-  language: optional(language, "of the sound and the text; by default the multiplex's"),
+  language: optional(
+    language,
+    "of the sound and the text; by default the first of audio.languages, or the multiplex's",
+  ),
   playlist: optional(listOf(entry), "clips to loop"),
   folder: optional(path, "a folder whose media files are looped in order of name"),
   schedule: optional(listOf(slot), "clips by the clock"),
+  shuffle: defaulted(yesOrNo, false, "whether each round of the clips has another order"),
+  duration: optional(slideSeconds, "how many seconds each picture is shown; by default 10"),
+  music: optional(listOf(path), "files, folders or lists of sound, which runs on behind the slides"),
   feed: optional(
     group(
       {
@@ -106,38 +93,15 @@ const service = group({
   ),
   filler: optional(path, "a clip to play in place of black and silence"),
   video: optional(
-    group(
-      {
-        preset: optional(oneOf("sd", "hd"), "sd is MPEG-2 at 720x576 and 3.5M; hd is H.264 at 1920x1080 and 6M"),
-        codec: optional(oneOf(...VIDEO_CODECS), "in place of the preset's"),
-        size: optional(
-          matching(/^[1-9]\d{0,2}[02468]x[1-9]\d{0,2}[02468]$/, "WIDTHxHEIGHT in even numbers"),
-          "in place of the preset's",
-        ),
-        frame_rate: optional(frameRate, "25 unless given"),
-        rate: optional(rate, "in place of the preset's"),
-      },
-      () => "preset",
-    ),
+    video,
     "what clips must be, or are encoded to; by default that of the first transport or elementary stream, or else sd",
   ),
-  audio: optional(
-    group(
-      { codec: defaulted(oneOf(...AUDIO_CODECS), "mp2", "of the sound"), rate: defaulted(rate, "192k", "bit/s") },
-      () => "codec",
-    ),
-    "as for video; what is encoded is stereo at 48 kHz",
-  ),
+  audio: optional(audio, "as for video; what is encoded is at 48 kHz"),
+  loudness: optional(loudness, "LUFS for every clip, or false for none; by default -23 for those that are encoded"),
+  logo: optional(logo, "a PNG to put in a corner of every clip"),
   channel: optional(words, "its channel id in the guide; by default its name, if the guide has that"),
   teletext: optional(listOf(path), "page files, or folders of them"),
-  subtitles: optional(
-    mapped(words, (page) => {
-      if (!/^[1-8]\d\d$/.test(page))
-        throw new UsageError(`"${page}" is not a teletext page from 100 to 899, such as 888`);
-      return Number.parseInt(page, 16);
-    }),
-    "the teletext page for the clips' subtitles, such as 888",
-  ),
+  subtitles: optional(subtitles, "sends the clips' subtitles: a teletext page such as 888, or dvb"),
   hbbtv: optional(
     group(
       {
@@ -165,6 +129,13 @@ const service = group({
     "scrambles the service with a fixed key",
   ),
 });
+
+/** `subtitles` becomes the teletext page alone. */
+const service = mapped(serviceFields, ({ subtitles, ...rest }) => ({
+  ...rest,
+  subtitles: subtitles?.page,
+  bitmapSubtitles: subtitles?.bitmaps,
+}));
 
 const format = mapped(scalar(integer(1), { const: MULTIPLEX_FILE_FORMAT }), (version) => {
   if (version !== MULTIPLEX_FILE_FORMAT)
@@ -228,16 +199,28 @@ const fields = group({
 
 export type MultiplexSettings = Read<typeof fields> & { locality: Locality & { originalNetworkId: number } };
 export type ServiceSettings = Read<typeof service>;
-export type Entry = Read<typeof entry>;
+export type Entry = Pick<Read<typeof entry>, "file"> & Partial<Read<typeof entry>> & { isMusic?: boolean };
 
 /** A playlist or a folder is one slot, with no time. */
-export function slotsOf({
-  playlist,
-  folder,
-  schedule,
-}: ServiceSettings): (Partial<Timed> & { play: Entry[]; repeat: boolean })[] {
-  const fromFolder = folder === undefined ? [] : [{ file: folder } as Entry];
-  return schedule ?? [{ play: playlist ?? fromFolder, repeat: true }];
+export function slotsOf(
+  service: ServiceSettings,
+): (Partial<Timed> & { play: Entry[]; repeat: boolean; shuffle: boolean })[] {
+  const { playlist, folder, schedule, shuffle, duration } = service;
+  const fromFolder: Entry[] = folder === undefined ? [] : [{ file: folder }];
+  return (schedule ?? [{ play: playlist ?? fromFolder, repeat: true, shuffle }]).map((slot) => ({
+    ...slot,
+    shuffle: slot.shuffle ?? shuffle,
+    play: slot.play.map((each: Entry) => ({ ...each, duration: each.duration ?? duration })),
+  }));
+}
+
+export function musicEntries({ music = [] }: ServiceSettings): Entry[] {
+  return music.map((file) => ({ file, isMusic: true }));
+}
+
+/** Those of its slots, and its music. */
+export function namedEntries(service: ServiceSettings): Entry[] {
+  return [...writtenEntries(service), ...musicEntries(service)];
 }
 
 /** The clips, folders and lists that a service's slots name. */
@@ -253,7 +236,10 @@ function checkService({
   hbbtv,
   biss,
   subtitles,
+  bitmapSubtitles,
   radio,
+  logo,
+  music,
 }: ServiceSettings): string | undefined {
   if ([playlist, folder, schedule, feed].filter(Boolean).length !== 1)
     return "give exactly one of playlist, folder, schedule and feed";
@@ -261,7 +247,11 @@ function checkService({
   if (hbbtv?.fire && !hbbtv.events) return "hbbtv.fire needs hbbtv.events, which names the events";
   if (biss && [biss.key, biss.file, biss.env].filter(Boolean).length !== 1)
     return "biss takes one of key, file and env";
-  return subtitles && (feed || radio) ? "subtitles go with television clips, not with a feed or radio" : undefined;
+  if ((logo || music) && (feed || radio))
+    return `${logo ? "a logo" : "music"} goes with television clips, not with a feed or radio`;
+  return (subtitles || bitmapSubtitles) && (feed || radio)
+    ? "subtitles go with television clips, not with a feed or radio"
+    : undefined;
 }
 
 /** How the SDT names a service of that type. */

@@ -5,15 +5,20 @@ import type { Surroundings } from "../background/host.js";
 import type { Format } from "../library/format.js";
 import type { LoadedSettings } from "../loaders/settings.js";
 import type { ServiceIdentity } from "../state-file.js";
-import { type MultiplexSettings, type ServiceSettings, writtenEntries } from "./multiplex-file.js";
-import { chooseProfile } from "./profile.js";
+import { type MultiplexSettings, namedEntries, type ServiceSettings, writtenEntries } from "./multiplex-file.js";
+import { chooseProfile, type ProfileWishes } from "./profile.js";
+import type { Treatment } from "./treatment.js";
 
 const FIRST_SERVICE_PID = 0x100;
 export const PIDS_PER_SERVICE = 16;
-/** A service's PIDs, from its base. Offset 4 is free: teletext subtitles share the pages' PID. */
-const PID_ROLES = { pmt: 0, main: 1, audio: 2, teletext: 3, ait: 5, carousel: 6, events: 7 };
+/** A service's PIDs, from its base. Teletext subtitles share the pages' PID. */
+const PID_ROLES = { pmt: 0, main: 1, teletext: 3, ait: 5, carousel: 6, events: 7 };
+/** Those of its languages, by their places in its settings. */
+const LANGUAGE_PIDS = { sound: [2, 8, 9, 10, 11], subtitles: [4, 12, 13, 14, 15] };
 /** What a dead feed's black and silence are made to. */
 const FEED_FILLER = { video: { rate: 400e3 }, audio: { codec: "mp2", rate: 64e3 } } as const;
+const STEREO = { codec: "mp2", rate: 192e3 } as const;
+const SURROUND = { codec: "ac3", rate: 384e3 } as const;
 /** In real time, clips are read for this long to choose a format, and a disk is waited for this long. */
 const FORMAT_MS = { reading: 500, patience: 3000 };
 const REMEMBERED_SOURCES = 20;
@@ -25,6 +30,7 @@ export interface ServicePlan {
   /** Its own, or the multiplex's. */
   language: string;
   format: Format;
+  treatment: Treatment;
   key: Key | undefined;
   /** Those of its entries that are lists or folders. */
   lists: string[];
@@ -39,8 +45,24 @@ export function pidOfRole({ basePid }: ServicePlan, role: keyof typeof PID_ROLES
   return basePid + PID_ROLES[role];
 }
 
-function wishesOf({ radio, video, audio, feed, filler }: ServiceSettings): string {
-  return JSON.stringify({ radio, video, audio, feed: feed && (filler === undefined ? "black" : "filler") });
+/** Its sound tracks, or its DVB subtitles. */
+export function languagePids(plan: ServicePlan, kind: keyof typeof LANGUAGE_PIDS): { pid: number; language: string }[] {
+  const { bitmapSubtitles: bitmaps } = plan.settings;
+  const languages = kind === "sound" ? plan.treatment.languages : bitmaps ? (bitmaps.languages ?? [plan.language]) : [];
+  return languages.map((language, place) => ({ pid: plan.basePid + LANGUAGE_PIDS[kind][place], language }));
+}
+
+/** Languages alone leave the format of the sound to the clips. */
+export function profileWishesOf({ radio, video, audio }: ServiceSettings): ProfileWishes {
+  const { languages, codec, rate, channels } = audio ?? {};
+  if (!audio || (languages && !codec && !rate && !channels)) return { radio, video };
+  const usual = channels === 6 ? SURROUND : STEREO;
+  return { radio, video, audio: { codec: codec ?? usual.codec, rate: rate ?? usual.rate, channels } };
+}
+
+function wishesOf(settings: ServiceSettings): string {
+  const { feed, filler } = settings;
+  return JSON.stringify({ ...profileWishesOf(settings), feed: feed && (filler === undefined ? "black" : "filler") });
 }
 
 export function identityOf({ id, basePid, settings, format }: ServicePlan): ServiceIdentity {
@@ -91,12 +113,13 @@ function numbered(given: readonly (number | undefined)[], first: number, step: n
 
 /** Never rejects: if the clips cannot be looked at in time, the format rests on nothing. */
 export async function findFormat(
-  settings: ServiceSettings,
+  { settings, treatment: { languages } }: Pick<ServicePlan, "settings" | "treatment">,
   cacheFolder: string,
   { host, isRealTime }: Surroundings,
 ): Promise<Format> {
-  const { radio, video, audio, feed, filler } = settings;
-  const wishes = { radio, video, audio };
+  const { feed, filler } = settings;
+  const wishes = profileWishesOf(settings);
+  const { radio, video, audio } = wishes;
   if (feed && filler === undefined)
     return {
       profile: chooseProfile({ radio, video: video ?? FEED_FILLER.video, audio: audio ?? FEED_FILLER.audio }, []),
@@ -107,7 +130,7 @@ export async function findFormat(
   const unknown: Format = { profile, basis: "nothing" };
   const deadline = isRealTime ? Date.now() + FORMAT_MS.reading : undefined;
   const chosen = host
-    .run("chooseFormat", { wishes, entries: writtenEntries(settings), cacheFolder, deadline })
+    .run("chooseFormat", { wishes, languages, entries: writtenEntries(settings), cacheFolder, deadline })
     .catch(() => unknown);
   return isRealTime ? Promise.race([chosen, host.patience(FORMAT_MS.patience).then(() => unknown)]) : chosen;
 }
@@ -134,6 +157,12 @@ export async function makePlan({ settings, keys, lists }: LoadedSettings, planni
     FIRST_SERVICE_PID,
     PIDS_PER_SERVICE,
   );
+  const spoken = services.map(({ language, audio }) => language ?? audio?.languages?.[0] ?? settings.language);
+  const treatments = services.map(({ audio, loudness, logo }, index) => ({
+    languages: audio?.languages ?? [spoken[index]],
+    loudness,
+    logo,
+  }));
   const formats = await Promise.all(
     services.map((service, index) => {
       const match = matches[index];
@@ -141,7 +170,8 @@ export async function makePlan({ settings, keys, lists }: LoadedSettings, planni
       const isKept =
         isAlike &&
         (planning.formats === "keep" || (planning.formats === "keep if related" && sharesSource(service, match)));
-      return isKept ? match.format : findFormat(service, planning.cacheFolder, planning.surroundings);
+      const wanted = { settings: service, treatment: treatments[index] };
+      return isKept ? match.format : findFormat(wanted, planning.cacheFolder, planning.surroundings);
     }),
   );
   return {
@@ -150,10 +180,11 @@ export async function makePlan({ settings, keys, lists }: LoadedSettings, planni
       id: ids[index],
       basePid: basePids[index],
       settings: service,
-      language: service.language ?? settings.language,
+      language: spoken[index],
+      treatment: treatments[index],
       format: formats[index],
       key: keys[index],
-      lists: writtenEntries(service).flatMap(({ file }) => (lists.has(file) ? file : [])),
+      lists: namedEntries(service).flatMap(({ file }) => (lists.has(file) ? file : [])),
     })),
   };
 }

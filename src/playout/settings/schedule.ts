@@ -23,6 +23,27 @@ export function parseStartTime(word: string): StartTime {
   throw new UsageError(`"${word}" is not a time such as 20:30, or a date and time such as 2030-12-24 20:30`);
 }
 
+/** A day, or a minute of one, as the start of an ISO 8601 time, so that text compares as time does. */
+export function parseLocalDate(word: string): string {
+  const date = word.replace(" ", "T");
+  const time = /^\d{4}-\d\d-\d\d(T\d\d:\d\d)?$/.test(date)
+    ? Date.parse(date.length > 10 ? `${date}Z` : date)
+    : Number.NaN;
+  if (!Number.isNaN(time) && new Date(time).toISOString().startsWith(date)) return date;
+  throw new UsageError(`"${word}" is not a date such as 2030-12-24, or 2030-12-24 20:30`);
+}
+
+/** The last day counts whole. A last time is the first minute that is outside. */
+export function isWithinDates(
+  { from, until }: { from?: string; until?: string },
+  time: number,
+  zone: TimeZone,
+): boolean {
+  const now = new Date(1000 * zone.toWall(time)).toISOString();
+  const isOver = until !== undefined && now >= (until.includes("T") ? until : `${until}T24`);
+  return now >= (from ?? "") && !isOver;
+}
+
 /** 1 January 1970 was a Thursday. */
 const FIRST_WEEKDAY = 4;
 

@@ -1,0 +1,148 @@
+/** What ffprobe says of a file. Times are seconds from the file's start. */
+import { inputWords, runFfprobe } from "../../io/ffmpeg.js";
+import type { TrackLabel } from "./track-choice.js";
+
+interface ReportedStream {
+  index: number;
+  codec_type?: string;
+  codec_name?: string;
+  width?: number;
+  height?: number;
+  pix_fmt?: string;
+  color_range?: string;
+  color_space?: string;
+  color_transfer?: string;
+  color_primaries?: string;
+  channels?: number;
+  start_time?: string;
+  duration?: string;
+  disposition?: Record<string, number>;
+  tags?: Record<string, string>;
+}
+
+interface Report {
+  streams?: ReportedStream[];
+  programs?: { streams?: { index: number }[] }[];
+  format?: { format_name?: string; start_time?: string; duration?: string };
+}
+
+interface ProbedTrack {
+  /** Among the file's streams. */
+  index: number;
+  end: number | undefined;
+}
+
+/** Its colours have ffmpeg's names, and are absent where the file does not say. */
+export interface ProbedPictures extends ProbedTrack {
+  width: number;
+  height: number;
+  pixelFormat: string;
+  range?: string;
+  matrix?: string;
+  transfer?: string;
+  primaries?: string;
+  /** A picture file, or a song's cover. */
+  isStill: boolean;
+}
+
+export interface ProbedSound extends ProbedTrack, TrackLabel {
+  channels: number;
+}
+
+export interface Probe {
+  isTransportStream: boolean;
+  /** On the file's own clock. */
+  start: number;
+  seconds: number | undefined;
+  pictures: ProbedPictures | undefined;
+  sounds: ProbedSound[];
+  /** Subtitles that are text. Those that translate only signs, or are for the hard of hearing, are `isSpecial`. */
+  texts: (TrackLabel & { index: number })[];
+}
+
+const ENTRIES =
+  "format=format_name,start_time,duration:program_stream=index:stream_disposition:stream_tags:stream=index,codec_type," +
+  "codec_name,width,height,pix_fmt,color_range,color_space,color_transfer,color_primaries,channels,start_time,duration";
+const TEXT_CODECS = ["subrip", "srt", "ass", "ssa", "webvtt", "mov_text", "text"];
+const SPECIAL_DISPOSITIONS = ["visual_impaired", "descriptions", "hearing_impaired", "comment", "forced", "karaoke"];
+/** Many files say it only in the track's title. */
+const SPECIAL_TITLE = /commentary|audio.?descri|descriptive|described|hörfilm|\bforced\b|\bSDH\b/i;
+
+function numberIn(text: string | undefined): number | undefined {
+  return Number.isFinite(Number(text)) ? Number(text) : undefined;
+}
+
+function tagOf({ tags = {} }: ReportedStream, name: RegExp): string | undefined {
+  return Object.entries(tags).find(([key]) => name.test(key))?.[1];
+}
+
+function stated(word: string | undefined): string | undefined {
+  return word === "unknown" || word === "reserved" ? undefined : word;
+}
+
+function labelOf(stream: ReportedStream): TrackLabel {
+  const { disposition = {} } = stream;
+  const title = tagOf(stream, /^title$/i) ?? "";
+  return {
+    language: tagOf(stream, /^language$/i),
+    isDefault: disposition.default === 1,
+    isSpecial: SPECIAL_DISPOSITIONS.some((name) => disposition[name] === 1) || SPECIAL_TITLE.test(title),
+  };
+}
+
+/** Matroska has it only as a tag. */
+function endOf(stream: ReportedStream, fileStart: number): number | undefined {
+  const seconds = numberIn(stream.duration);
+  if (seconds !== undefined) return (numberIn(stream.start_time) ?? fileStart) + seconds - fileStart;
+  const parts = tagOf(stream, /^duration/i)?.split(":");
+  return numberIn(parts && String(parts.reduce((sum, part) => 60 * sum + Number(part), 0) - fileStart));
+}
+
+/** A track that is declared but has no packets has no size, or no channels. */
+function isPlayable({ codec_type, width, channels }: ReportedStream): boolean {
+  return Boolean(codec_type === "video" ? width : codec_type === "audio" && channels);
+}
+
+function readReport({ streams: all = [], programs = [], format = {} }: Report): Probe {
+  const start = numberIn(format.start_time) ?? 0;
+  const formatName = format.format_name ?? "";
+  // Of a whole multiplex, the first programme that was recorded.
+  const programme = programs
+    .map(({ streams = [] }) => all.filter(({ index }) => streams.some((each) => each.index === index)))
+    .find((streams) => streams.some(isPlayable));
+  const streams = programme ?? all;
+  const ofType = (type: string): ReportedStream[] =>
+    streams.filter((stream) => stream.codec_type === type && isPlayable(stream));
+  const isCover = ({ disposition }: ReportedStream): boolean => disposition?.attached_pic === 1;
+  const video = ofType("video").find((stream) => !isCover(stream)) ?? ofType("video").at(0);
+  return {
+    isTransportStream: formatName === "mpegts",
+    start,
+    seconds: numberIn(format.duration),
+    pictures: video && {
+      index: video.index,
+      end: endOf(video, start),
+      width: video.width ?? 0,
+      height: video.height ?? 0,
+      pixelFormat: video.pix_fmt ?? "",
+      range: stated(video.color_range),
+      matrix: stated(video.color_space),
+      transfer: stated(video.color_transfer),
+      primaries: stated(video.color_primaries),
+      isStill: isCover(video) || /^image2$|_pipe$/.test(formatName),
+    },
+    sounds: ofType("audio").map((stream) => ({
+      index: stream.index,
+      end: endOf(stream, start),
+      channels: stream.channels ?? 0,
+      ...labelOf(stream),
+    })),
+    texts: streams
+      .filter(({ codec_name = "" }) => TEXT_CODECS.includes(codec_name))
+      .map((stream) => ({ index: stream.index, ...labelOf(stream) })),
+  };
+}
+
+export async function probeFile(path: string, signal?: AbortSignal): Promise<Probe> {
+  return readReport((await runFfprobe(["-show_entries", ENTRIES, ...inputWords(path)], signal)) as Report);
+}
