@@ -46,9 +46,9 @@ export class DtPlayFlags {
     this.file = operands[0]?.toString();
   }
 
-  /** `-mt` in capitals, by its newer name. */
+  /** `-mt` in capitals, by its newer name, and with no hyphen such as DVB-T2's. */
   get type(): string {
-    const type = this.given.get("mt")?.toUpperCase() ?? "DVBT";
+    const type = this.given.get("mt")?.toUpperCase().replace("DVB-", "DVB") ?? "DVBT";
     return NEWER_NAMES[type] ?? type;
   }
 

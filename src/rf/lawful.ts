@@ -18,8 +18,8 @@ type Word = string | number;
 function sizeOf(value: Word): number {
   const word = String(value);
   if (/PSK|QAM/i.test(word)) return bitsIn(word.toUpperCase());
-  const [share, whole = "1"] = word.split("/");
-  return Number.parseFloat(share) / Number.parseFloat(whole);
+  const [share, whole = "1"] = word.replace(/k$/i, "").split("/");
+  return Number(share) / Number(whole);
 }
 
 export function nearest<T extends Word>(wanted: Word, lawful: readonly T[]): T {

@@ -25,6 +25,8 @@ import { openTransmitter, type RadioOutput, sampleOptions } from "../../rf/trans
 const count = (least: number, most: number, help: string): Value<number | undefined> =>
   integer(least, most).about(help).called("N").optional();
 const pilotPattern = value("", (word) => integer(1, 8).read(word.replace(/^PP/i, "")));
+/** Receivers' menus give it in per cent. */
+const rollOff = value("", (word) => (/^\d\d%?$/.test(word) ? `${Number.parseInt(word, 10) / 100}` : word));
 const id = (help: string): Value<number | undefined> => integer(0, 0xffff).about(help).called("ID").optional();
 
 function announce(modulation: Modulation, samples: SampleOptions | undefined): void {
@@ -94,7 +96,7 @@ Radiating needs a licence. Without one, use a cable.`,
       .optional(),
     shortFrames: flag("DVB-S2 and T2: code 16200 bits at a time, not 64800"),
     pilots: flag("DVB-S2: send pilots"),
-    rollOff: text.about("DVB-S2: 0.35 (the default), 0.25 or 0.20").called("FACTOR").optional(),
+    rollOff: rollOff.about("DVB-S2: 0.35 (the default), 0.25 or 0.20").called("FACTOR").optional(),
     pilotPattern: pilotPattern.about("DVB-T2: from 1 to 8").called("N").optional(),
     dataSymbols: count(0, 4095, "DVB-T2: the data symbols in a frame"),
     fecBlocks: count(0, 9999, "DVB-T2: the FEC blocks in a frame"),
