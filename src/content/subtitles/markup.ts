@@ -8,6 +8,8 @@ const STYLES = /^(?:[biuscv]|font|lang|ruby|rb|rt|rp|span)$/i;
 const TAG = /<\/?([a-z][a-z\d]{0,20})(?:[ .=:][^<>]{0,200}|\/)?>/gi;
 /** A time inside a cue; and the style codes of ASS and MicroDVD, which converters leave in. */
 const OTHER_CODES = /<[\d:.]{5,15}>|\{(?:\\|[ycfsp]:)[^{}]{0,200}\}/gi;
+/** SubRip's other way to write its styles, and the usual way after a translation program has put spaces in. */
+const LOOSE_STYLES = /\{\/?[biu]\}|< ?\/? ?[biu] ?>/gi;
 /** How a word is spoken, in small letters above it. Its end tag may be left out. */
 const RUBY_TEXT = /<r[tp](?:[ .][^<>]{0,200})?>(?:[^<]{1,200}|<\/?[biuc](?:\.[^<>]{0,50})?>){0,8}/gi;
 
@@ -22,6 +24,7 @@ export function withoutMarkup(text: string, line: number, flaws: Flaws): string[
     .map((part) =>
       part
         .replace(OTHER_CODES, "")
+        .replace(LOOSE_STYLES, "")
         .replace(TAG, (tag, name) => {
           if (!STYLES.test(name)) flaws.add(line, "an unknown tag", "dropped", tag);
           return "";

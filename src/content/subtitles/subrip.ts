@@ -6,9 +6,16 @@ import { colourOf, withoutMarkup } from "./markup.js";
 const MAX_TIMING_LENGTH = 300;
 const NUMBER = /^\d{1,9}$/;
 /** With hours or a fraction, unlike the times of day that people speak of. */
-const FILM_TIME = /\d: ?\d\d?: ?\d\d|\d:\d\d[.,]\d/;
+const FILM_TIME = /\d: ?\d\d?: ?\d\d|\d:\d\d?[.,]\d/;
 /** A whole time, and then nothing, another time, or something like an arrow. */
 const TIMING_WITHOUT_ARROW = /^(-?(?:\d+:)?\d+:\d+[,.]\d+)(?:$|\s*[-–—=>→][-–—=> ]*|\s+(?=\d+:\d))(.*)$/;
+const WEBVTT_NOTE = /^NOTE(?:\s|$)/;
+/** A cue's number that has slipped into the line of its times. */
+const LEADING_NUMBER = /^\d{1,9} (?=\d+:\d+:\d)/;
+/** What may stand behind the times: WebVTT's settings, and SubRip's coordinates. */
+const SETTING = /^\w+[:=]/;
+/** Marks of writing direction, and others of no width. Editors of Arabic and Hebrew put them even before times. */
+const INVISIBLE = /[\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]/g;
 const WEBVTT_BLOCK = /^(?:WEBVTT|NOTE|STYLE|REGION)\b/i;
 
 interface Timing {
@@ -16,6 +23,8 @@ interface Timing {
   /** The end, and any settings behind it. */
   rest: string;
   hasArrow: boolean;
+  /** Whether the line had to be respelt first. */
+  isOdd: boolean;
 }
 
 /** Lines with no blank one among them, up to the next timing. */
@@ -35,17 +44,25 @@ interface Block {
   paragraphs: Paragraph[];
 }
 
-function timingOf(line: string): Timing | undefined {
-  if (line.length > MAX_TIMING_LENGTH) return undefined;
+/** Translation programs leave full-width punctuation and entities in the times too. */
+function respelt(line: string): string {
+  return line.replaceAll("：", ":").replaceAll("，", ",").replace("-&gt;", "->").replace(LEADING_NUMBER, "");
+}
+
+function timingOf(written: string): Timing | undefined {
+  if (written.length > MAX_TIMING_LENGTH) return undefined;
+  const line = respelt(written);
+  const isOdd = line !== written;
   const arrow = /-{2,}>/.exec(line);
   if (arrow && (FILM_TIME.test(line) || /^-?\d+:\d+\s*-/.test(line)))
     return {
       from: line.slice(0, arrow.index).trim(),
       rest: line.slice(arrow.index + arrow[0].length).trim(),
       hasArrow: true,
+      isOdd,
     };
   const [, from, rest] = TIMING_WITHOUT_ARROW.exec(line) ?? [];
-  return from && /^(\d|$)/.test(rest) ? { from, rest, hasArrow: false } : undefined;
+  return from && /^(\d|$)/.test(rest) ? { from, rest, hasArrow: false, isOdd } : undefined;
 }
 
 function lastLineOf(paragraph: Paragraph | undefined): number | undefined {
@@ -70,6 +87,16 @@ function takeHead(paragraphs: Paragraph[], line: number, before: Block | undefin
   return isNextNumber ? { line: last.line + last.lines.length - 1, lines: last.lines.splice(-1) } : undefined;
 }
 
+/**
+ * Whether a time with no arrow, such as a runner's "3:59.4", is part of a cue's text or of a note.
+ * @param open the paragraph that it would continue
+ */
+function isInText(line: number, open: Paragraph | undefined, latest: Block | undefined): boolean {
+  if (WEBVTT_NOTE.test(open?.lines[0] ?? "")) return true;
+  const touchesTiming = latest?.timing.hasArrow === true && latest.line === (open?.line ?? line) - 1;
+  return touchesTiming && numberOf(open) !== numberOf(latest.head) + 1;
+}
+
 function splitIntoBlocks(text: string, isWebVtt: boolean): { preamble: Paragraph[]; blocks: Block[] } {
   const preamble: Paragraph[] = [];
   const blocks: Block[] = [];
@@ -78,9 +105,9 @@ function splitIntoBlocks(text: string, isWebVtt: boolean): { preamble: Paragraph
   for (const [index, raw] of text.split("\n").entries()) {
     const line = index + 1;
     // DOS editors end a file with SUB, and files that were joined have a byte-order mark inside.
-    const content = raw.replace("\x1a", "").trim();
+    const content = raw.replace("\x1a", "").replace(INVISIBLE, "").trim();
     const timing = content === "" ? undefined : timingOf(content);
-    if (timing) {
+    if (timing && (timing.hasArrow || !isInText(line, open, blocks.at(-1)))) {
       const head = takeHead(paragraphs, line, blocks.at(-1));
       paragraphs = [];
       open = undefined;
@@ -123,6 +150,7 @@ function addCue(list: CueList, { head, line, written, timing }: Block, own: Para
   const start = parseTime(timing.from, line, flaws);
   const end = parseTime(to, line, flaws);
   if (!timing.hasArrow && to !== "") flaws.add(line, "the arrow between two times is not -->", "read as one", written);
+  if (timing.isOdd) flaws.add(line, "a cue's times are oddly written", "read as they plainly mean", written);
   if (head && !isWebVtt && (head.lines.length > 1 || !NUMBER.test(head.lines[0])))
     flaws.add(line, "what comes before a cue's times is not its number", "ignored", head.lines.join(" "));
   // Blank lines are put back, so that each line has its number.
@@ -134,6 +162,13 @@ function addCue(list: CueList, { head, line, written, timing }: Block, own: Para
     .limited(text.join(""), line)
     .split("\n")
     .flatMap((each, index) => withoutMarkup(each, own[0]?.line + index, flaws));
+  const behind = timing.rest.slice(to.length).trim();
+  if (to !== "" && behind !== "" && !SETTING.test(behind)) {
+    // Beside text of its own, it is more likely a setting that we do not know.
+    const isText = own.length === 0;
+    flaws.add(line, "words follow a cue's times", isText ? "read as its text" : "ignored", behind);
+    if (isText) lines.push(...withoutMarkup(behind, line, flaws));
+  }
   const first = own[0]?.lines.find((each) => each !== "") ?? "";
   const atTop = /\{\\an[789]\}/.test(first) || /\bline:(\d|[12]\d%|\d%)(?![\d%])/.test(timing.rest);
   const cue = { start, end, lines: tidyLines(lines), line: own[0]?.line ?? line, colour: colourOf(first), atTop };

@@ -1,6 +1,6 @@
 /** Reads files and folders of pages into plain data. */
 import { createHash } from "node:crypto";
-import { readdirSync, statSync } from "node:fs";
+import { readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import { DataError, UsageError, UserError, type Warn } from "../../core/errors.js";
 import { Flaws } from "../../core/flaws.js";
@@ -30,15 +30,21 @@ function pageNumberIn(path: string): number | undefined {
   return number !== undefined && (number & 255) !== NO_PAGE ? number : undefined;
 }
 
-/** What is wrong with a path that was asked for is an error; what is wrong inside a folder costs only that entry. */
-function listFiles(path: string, depth: number, say: Warn): string[] {
+/**
+ * What is wrong with a path that was asked for is an error; what is wrong inside a folder costs only that entry.
+ * @param listed the real paths of the folders so far, since links can lead to one again, or in a circle
+ */
+function listFiles(path: string, depth: number, listed: Set<string>, say: Warn): string[] {
   try {
     const status = statSync(path, { throwIfNoEntry: depth === 0 });
     if (!status?.isDirectory()) {
       return depth === 0 || (status?.isFile() && (TTI_NAME.test(path) || pageNumberIn(path))) ? [path] : [];
     }
+    const folder = realpathSync(path);
+    if (listed.has(folder)) return [];
+    listed.add(folder);
     const names = depth < MAX_FOLDER_DEPTH ? readdirSync(path).filter((name) => !name.startsWith(".")) : [];
-    return names.sort().flatMap((name) => listFiles(join(path, name), depth + 1, say));
+    return names.sort().flatMap((name) => listFiles(join(path, name), depth + 1, listed, say));
   } catch (error) {
     if (error instanceof UserError) throw error;
     if (depth === 0) throw new UsageError(`cannot open ${path}: ${reasonOf(error)}`);
@@ -141,7 +147,8 @@ export function readPages(paths: readonly string[], options: PageReadOptions): P
     if (strict && !previous) throw new DataError(problem);
     said.add(`${problem}; ${remedy}`);
   };
-  const names = new Set(paths.flatMap((path) => listFiles(path, 0, (problem) => complain(problem, "skipped"))));
+  const listed = new Set<string>();
+  const names = new Set(paths.flatMap((path) => listFiles(path, 0, listed, (problem) => complain(problem, "skipped"))));
   if (names.size === 0) throw new DataError(`no page files in ${paths.join(", ")}: expected NAME.tti or 100.txt`);
 
   const files = new Map<string, PageFile>();

@@ -98,6 +98,31 @@ test("zone names are North American unless they are the station's own", () => {
   expect([startOf("CST", "Asia/Shanghai"), startOf("CST", "America/New_York")]).toEqual([-8, 6]);
 });
 
+test.each([
+  "1970-01-01T00:01:00Z",
+  "1970-01-01 01:01+01:00",
+  "1970-01-01T00:01:00.000 +0000",
+  "19700101010100 +0100 (CET)",
+])("the time %s is read as it plainly means", (time) => {
+  const asStart = tv(`<programme channel="a" start="${time}" stop="19700101000200 +0000"><title>T</title></programme>`);
+  const asStop = tv(`<programme channel="a" start="19700101000000 +0000" stop="${time}"><title>T</title></programme>`);
+  expect([read(asStart).events[0].start, read(asStop).events[0].stop]).toEqual([60, 60]);
+  for (const guide of [asStart, asStop])
+    expect(read(guide).mended).toEqual([`line 2: a time is oddly written: "${time}"; read as it plainly means`]);
+});
+
+test("UTF-8 under the heading of a code page is read as UTF-8, and text in that code page as declared", () => {
+  const guide = `<?xml version="1.0" encoding="ISO-8859-1"?>${between(programme("a", 60, 120, "Café Müller"))}`;
+  for (const size of [7, 999]) {
+    const [untrue, honest] = [read(Buffer.from(guide), size), read(Buffer.from(guide, "latin1"), size)];
+    expect([titles(untrue)[1], untrue.mended]).toEqual([
+      "Café Müller",
+      [expect.stringMatching(/^line 1: the text is UTF-8/)],
+    ]);
+    expect([titles(honest)[1], honest.mended]).toEqual(["Café Müller", []]);
+  }
+});
+
 test("programmes that share a slot become one event, in the order of their clumpidx", () => {
   const member = (index, title, more) => programme("a", 60, 120, title, more).replace(">", ` clumpidx="${index}">`);
   const rated = (age) => `<desc>From ${age}</desc><rating><value>${age}</value></rating>`;

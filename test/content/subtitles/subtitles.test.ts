@@ -20,6 +20,10 @@ describe("SubRip and WebVTT", () => {
     ["00:00:03,000 --> 00:00:60,000", "3000-60000"],
     ["00:00:03,000 -> 00:00:04,000", "3000-4000"],
     ["00:00:03,000 00:00:04,000", "3000-4000"],
+    ["00:00:03,000 --&gt; 00:00:04,000", "3000-4000"],
+    ["00：00：03，000 --> 00：00：04，000", "3000-4000"],
+    ["2 00:00:03,000 --> 00:00:04,000", "3000-4000"],
+    ["00:00:03,000 --> 00:00:04,000 top", "3000-4000"],
     ["-00:00:01,000 --> 00:00:00,500", "0-500"],
     ["00:00:03,000 -->", "3000-5000"],
     ["00:00:05,000 --> soon", "5000-6000"],
@@ -39,6 +43,9 @@ describe("SubRip and WebVTT", () => {
     ['<blink>a</blink> <ref name="x">b', "a b", "an unknown tag"],
     ["<ruby>漢<rp>(</rp><rt>kan</rt><rp>)</rp>字<rt>ji</ruby>!", "漢字!", "ruby text"],
     ["{y:i}It&#146;s&nbsp;caf&eacute; & 1 < 2 > 0", "It’s café & 1 < 2 > 0", undefined],
+    ["He ran it in\n3:59.4\nat Oxford", "He ran it in|3:59.4|at Oxford", undefined],
+    ["1:02:03.5 - 1:02:04.1", "1:02:03.5 - 1:02:04.1", undefined],
+    ["{i}One{/i} < b >two</ b> {sighs}", "One two {sighs}", undefined],
     ["10:30 -> 11:00\n- go --> there\n\n1984\nwas a year", "10:30 -> 11:00|- go --> there|1984|was a year", undefined],
   ])("the text %j is shown as %j", (text, shown, warning) => {
     const { result, warnings } = read(between(`2\n00:00:03,000 --> 00:00:04,000\n${text}`));
@@ -53,6 +60,8 @@ describe("SubRip and WebVTT", () => {
       text.replaceAll("\n\n", "\n"),
       text.replace(/^\d\n/gm, ""),
       `${text}\x1a`,
+      text.replace(/^.+$/gm, "\u200f\u202b$&\u202c"),
+      text.replace("00:00:03,000", "0:0:3,0").replace("00:00:04,000", "0:0:4,0 X1:10 X2:90"),
     ]) {
       const { result, warnings } = read(form);
       expect([result.map(brief), warnings]).toEqual([read(text).result.map(brief), []]);
@@ -60,6 +69,23 @@ describe("SubRip and WebVTT", () => {
     expect(read("WEBVTT\n\n00:01.000 --> 00:02.000\n \nBelow a space\n").result.map(brief)).toEqual([
       "1000-2000 Below a space",
     ]);
+  });
+
+  test("words behind the times are the text of a cue that has no other", () => {
+    const { result, warnings } = read(between("2\n00:00:03,000 --> 00:00:04,000 <i>Two</i> words"));
+    expect([brief(result[1]), warnings]).toEqual([
+      "3000-4000 Two words",
+      [expect.stringMatching(/^f:6: words follow/)],
+    ]);
+  });
+
+  test("a time with no arrow starts a cue behind the next number, but not in a note", () => {
+    const packed = between("2\n00:00:03,000 00:00:04,000\nTwo").replaceAll("\n\n", "\n");
+    expect(read(packed).result.map(brief)).toEqual(["1000-2000 First", "3000-4000 Two", "6000-7000 Last"]);
+    const { result, warnings } = read(
+      "WEBVTT\n\nNOTE cut at\n00:01.000\nfor air\n\n00:03.000 --> 00:04.000\nLap\n01:23.456\n",
+    );
+    expect([result.map(brief), warnings]).toEqual([["3000-4000 Lap|01:23.456"], []]);
   });
 
   test("a file with no usable cue is an error that names the first flaw", () => {

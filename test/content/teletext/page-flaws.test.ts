@@ -119,6 +119,13 @@ test("subpages in several files are joined; a second copy of a page, and a templ
   });
 });
 
+test("a folder that links lead to again is read once", () => {
+  folder({ "100.txt": "Index" });
+  for (const name of ["a", "b", "c"]) symlinkSync(".", scratch(`p/${name}`));
+  const { result, warnings } = listening((warn) => readPages([scratch("p")], { warn }));
+  expect([[...result.files.keys()], warnings]).toEqual([[scratch("p/100.txt")], []]);
+});
+
 test("what is on air outlives a bad file and a stray copy, and nothing is said twice", () => {
   const long = `PN,20000\nOL,1,${"x".repeat(41)}`;
   const first = folder({ "m.tti": "PN,10000\nOL,1,Good", "n.tti": long });

@@ -16,6 +16,7 @@ export const MAX_TAG_DISTANCE: number = 1 << 24;
 export const PIECE_SIZE: number = 3 << 14;
 const HEAD_SIZE = 256;
 const START_OF_TAG = 0x3c;
+const ONE_BYTE_ENCODING = /^(?:iso-?8859-\d\d?|(?:windows-|cp)125\d|latin-?\d)$/;
 
 export function memorySource(bytes: Uint8Array): Source {
   let at = 0;
@@ -92,6 +93,32 @@ class Utf8Pieces {
   }
 }
 
+/**
+ * Decodes pieces in the encoding that a file declares. Many programs write UTF-8 under a fixed heading that names a code
+ * page. Real text in a code page is not UTF-8 by chance for long, so the first piece beyond ASCII settles it.
+ */
+class DeclaredPieces {
+  private state: "undecided" | "as declared" | "UTF-8";
+
+  constructor(
+    private readonly encoding: string,
+    private readonly name: string,
+    private readonly utf8: Utf8Pieces,
+    private readonly flaws: Flaws,
+  ) {
+    this.state = ONE_BYTE_ENCODING.test(encoding) ? "undecided" : "as declared";
+  }
+
+  decode(piece: Buffer): string {
+    if (this.state === "undecided" && !isAscii(piece)) {
+      this.state = isUtf8(piece) ? "UTF-8" : "as declared";
+      if (this.state === "UTF-8") this.flaws.add(1, "the text is UTF-8, and not as declared", "read as UTF-8");
+    }
+    if (this.state !== "as declared") return this.utf8.decode(piece);
+    return withPlainLineEnds(decodeDeclared(this.encoding, piece, this.name));
+  }
+}
+
 /** With `\n` for line ends. @param language chooses the code page of text that is not UTF-8 and names no language */
 export function* xmlText(
   source: Source,
@@ -130,6 +157,7 @@ export function* xmlText(
     ? undefined
     : declared?.replace(/^iso-8859-1$/, "windows-1252");
   const utf8 = new Utf8Pieces(flaws, language);
+  const pieces = stated ? new DeclaredPieces(stated, name, utf8, flaws) : utf8;
   for (let more = true; more; ) {
     const searched = queue.length;
     more = readMore(MAX_GUIDE_SIZE);
@@ -140,8 +168,7 @@ export function* xmlText(
       throw new DataError(`${name} has no tag for ${MAX_TAG_DISTANCE} bytes, which is the limit`);
     }
     const end = more ? searched + lastTag : queue.length;
-    const piece = queue.bytes.subarray(0, end);
-    yield stated ? withPlainLineEnds(decodeDeclared(stated, piece, name)) : utf8.decode(piece);
+    yield pieces.decode(queue.bytes.subarray(0, end));
     queue.drop(end);
   }
 }

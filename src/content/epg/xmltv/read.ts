@@ -141,7 +141,10 @@ class GuideBuilder implements ItemSink {
       return;
     }
     this.sayBasis(line, startText);
+    const hasOddStart = this.times.isOdd;
     const stop = stopText ? this.times.read(stopText, start + 1) : Number.NaN;
+    if (hasOddStart || (this.times.isOdd && !Number.isNaN(stop)))
+      this.pending.add(line, "a time is oddly written", "read as it plainly means", hasOddStart ? startText : stopText);
     // A stop that cannot be read is mended like one that is impossible.
     const event = fault
       ? undefined

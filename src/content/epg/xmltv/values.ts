@@ -6,6 +6,11 @@ import type { TimeZone } from "../time-zone.js";
 
 const MAX_TIME_LENGTH = 100;
 const TIME = /^\s*(\d{8}(?:\d\d){0,3})\s*(?:(?:GMT|UTC)?([+-])(\d\d):?([0-5]\d)?|([a-z]+))?\s*$/i;
+/** ISO 8601's date and time, and an offset with the zone's name behind it. Each gives the parts of a `TIME`. */
+const OTHER_TIMES = [
+  /^\s*(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d)(?::(\d\d)(?:\.\d+)?)?(.*)$/,
+  /^\s*(\d{12,14} ?[+-]\d{4}) \(?[a-z]{1,5}\)?\s*$/i,
+];
 /** Hours ahead of UTC, for the names that mean one thing in listings. */
 const ZONE_NAMES = new Map(
   Object.entries({
@@ -23,6 +28,15 @@ const AMERICAN_ZONE_NAMES = new Map(
   }),
 );
 
+/** The same time in XMLTV's own form, if it has another that is plain. */
+function inUsualForm(text: string): string {
+  for (const form of OTHER_TIMES) {
+    const parts = form.exec(text);
+    if (parts) return parts.slice(1).join("");
+  }
+  return text;
+}
+
 /** Reads times as Unix seconds. It remembers the latest, because one programme's stop is the next one's start. */
 export class TimeReader {
   private text = "";
@@ -31,6 +45,8 @@ export class TimeReader {
   private midnight = Number.NaN;
   /** What the latest time's offset came from. */
   basis: "stated" | "station's zone" | "American name" = "stated";
+  /** Whether the latest time was in a form that XMLTV lacks. */
+  isOdd = false;
 
   constructor(private readonly zone: TimeZone) {}
 
@@ -44,8 +60,11 @@ export class TimeReader {
   }
 
   private parse(text: string, notBefore: number): number {
-    const match = text.length > MAX_TIME_LENGTH ? null : TIME.exec(text);
     this.basis = "stated";
+    if (text.length > MAX_TIME_LENGTH) return Number.NaN;
+    const usual = TIME.exec(text);
+    this.isOdd = usual === null;
+    const match = usual ?? TIME.exec(inUsualForm(text));
     if (!match) return Number.NaN;
     const digits = match[1];
     const pair = (at: number): number =>
