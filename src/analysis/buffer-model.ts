@@ -1,5 +1,5 @@
 import { PACKET_SIZE } from "../core/packet.js";
-import type { DecoderLimits } from "./decoder-limits.js";
+import type { DecoderLimits } from "../media/decoder-limits.js";
 import { type Findings, milliseconds } from "./findings.js";
 import { BUFFER_INDICATORS } from "./indicators.js";
 import { Series } from "./series.js";

@@ -1,10 +1,9 @@
 import { ByteQueue } from "../core/bytes.js";
 import { DataError, type Warn } from "../core/errors.js";
-import { M2TS_LAYOUT, PacketFramer, type PacketLayout } from "../core/framer.js";
+import { LAYOUTS, PacketFramer, type PacketLayout, stripRecords } from "../core/framer.js";
 import { PACKET_SIZE, SYNC_BYTE } from "../core/packet.js";
 import type { Sink, Stage } from "../core/stage.js";
 
-const LAYOUTS: PacketLayout[] = [{ size: PACKET_SIZE, syncAt: 0 }, M2TS_LAYOUT, { size: 204, syncAt: 0 }];
 /** TR 101 290, 5.2.1 suggests five. */
 const SYNC_BYTES_TO_START = 5;
 const MAX_SEARCH_BYTES = 1 << 20;
@@ -57,16 +56,8 @@ export class AnyFraming implements Stage {
   }
 
   private stripping(sink: Sink): Sink {
-    const { size, syncAt } = this.layout ?? LAYOUTS[0];
-    if (size === PACKET_SIZE) return sink;
-    return {
-      write(records) {
-        let filled = 0;
-        for (let at = syncAt; at < records.length; at += size, filled += PACKET_SIZE)
-          records.copyWithin(filled, at, at + PACKET_SIZE);
-        sink.write(records.subarray(0, filled));
-      },
-    };
+    const layout = this.layout ?? LAYOUTS[0];
+    return layout.size === PACKET_SIZE ? sink : { write: (records) => sink.write(stripRecords(records, layout)) };
   }
 }
 

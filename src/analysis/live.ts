@@ -1,15 +1,20 @@
 import { createReadStream } from "node:fs";
 import { Socket } from "node:net";
+import { Conditions } from "../core/condition.js";
 import { DataError, type Warn } from "../core/errors.js";
 import type { Input } from "../io/input.js";
-import { receiveStream } from "../io/net/stream-receiver.js";
-import type { UdpReceiverOptions } from "../io/net/udp-receiver.js";
+import { openUnframed } from "../io/live-source.js";
+import type { RelayedAddress, SocketAddress } from "../io/stream-address.js";
 import { reasonOf } from "../io/system-error.js";
 import { now } from "../io/timer.js";
 import type { Analyser } from "./analyser.js";
 import type { FaultListener } from "./findings.js";
 
-const SILENCE_MS = 2000;
+/** A download may come a segment at a time. */
+const SILENCE_MS = { steady: 2000, download: 20_000 };
+/** ffmpeg has to start, connect and study the stream. */
+const RELAY_START_MS = 8000;
+const POLL_MS = 100;
 const REPEAT_MS = 10_000;
 
 /** Feeds a pipe or device to the analyser as it comes, until it ends. */
@@ -32,14 +37,26 @@ export async function watchPipe(input: Input, analyser: Analyser): Promise<void>
   });
 }
 
-/** Feeds a UDP or RTP stream to the analyser for ever. Each spell of silence is a fault. */
-export async function watchNetwork(address: UdpReceiverOptions, analyser: Analyser, warn: Warn): Promise<never> {
-  const silence = setTimeout(() => analyser.reportSilence(), SILENCE_MS);
+/** Feeds a stream from the network to the analyser for ever. Each spell of silence is a fault. */
+export async function watchNetwork(
+  address: SocketAddress | RelayedAddress,
+  analyser: Analyser,
+  warn: Warn,
+): Promise<never> {
+  const patience = SILENCE_MS[address.kind.startsWith("http") ? "download" : "steady"];
+  let silentAt = now() + patience + ("url" in address ? RELAY_START_MS : 0);
   const write = (bytes: Uint8Array): void => {
-    silence.refresh();
+    silentAt = now() + patience;
     analyser.push(bytes);
   };
-  await receiveStream({ ...address, warn }, { write });
+  const source = openUnframed(address, { write }, new Conditions(warn));
+  await source.open();
+  setInterval(() => {
+    source.poll(() => true);
+    if (now() < silentAt) return;
+    silentAt = Number.POSITIVE_INFINITY;
+    analyser.reportSilence();
+  }, POLL_MS);
   return new Promise(() => {});
 }
 

@@ -1,11 +1,11 @@
 import { ByteQueue } from "../core/bytes.js";
 import { PACKET_SIZE, payloadStart, startsUnit } from "../core/packet.js";
 import { decodeTimeOf, findStampedPes, isPesStart, pesHeaderSize } from "../core/pes.js";
+import { AudioFrameFinder } from "../media/audio/frame-finder.js";
+import { audioLimits, videoLimits } from "../media/decoder-limits.js";
 import { findVideoFormat } from "../media/video/format.js";
 import type { VideoFormat } from "../media/video/syntax.js";
-import { AudioFrameFinder } from "./audio-frames.js";
 import { BufferModel } from "./buffer-model.js";
-import { audioLimits, videoLimits } from "./decoder-limits.js";
 import { DriftDetector } from "./drift.js";
 import { type Findings, milliseconds, Recurrence } from "./findings.js";
 import type { ProgrammeClock } from "./programme-clock.js";

@@ -12,7 +12,39 @@ export interface PacketLayout {
   syncAt: number;
 }
 
+const PLAIN_LAYOUT: PacketLayout = { size: PACKET_SIZE, syncAt: 0 };
 export const M2TS_LAYOUT: PacketLayout = { size: 192, syncAt: 4 };
+/** With 16 bytes of Reed-Solomon parity, or room for them. */
+export const PROTECTED_LAYOUT: PacketLayout = { size: 204, syncAt: 0 };
+export const LAYOUTS: readonly PacketLayout[] = [PLAIN_LAYOUT, M2TS_LAYOUT, PROTECTED_LAYOUT];
+/** Enough to tell them apart, wherever in a packet a stream starts. */
+export const BYTES_TO_TELL_LAYOUT = 6 * PROTECTED_LAYOUT.size;
+const SYNC_BYTES_TO_TELL = 8;
+
+/** How packets lie in bytes that start with one, or within one; undefined if they do not. */
+export function findLayout(bytes: Uint8Array): { layout: PacketLayout; start: number } | undefined {
+  for (let start = 0; start < PROTECTED_LAYOUT.size; start++) {
+    for (const layout of LAYOUTS) {
+      const { size, syncAt } = layout;
+      const present = Math.ceil((bytes.length - start - syncAt) / size);
+      const isWhole = start === 0 && present > 0 && bytes.length % size === 0;
+      if (present <= SYNC_BYTES_TO_LOCK && !isWhole) continue;
+      let count = 0;
+      while (count < SYNC_BYTES_TO_TELL && bytes[start + syncAt + count * size] === SYNC_BYTE) count++;
+      if (count >= Math.min(present, SYNC_BYTES_TO_TELL)) return { layout, start };
+    }
+  }
+  return undefined;
+}
+
+/** Moves the transport packets of these records together, in place. */
+export function stripRecords(records: Uint8Array, { size, syncAt }: PacketLayout): Uint8Array {
+  if (size === PACKET_SIZE) return records;
+  let filled = 0;
+  for (let at = syncAt; at < records.length; at += size, filled += PACKET_SIZE)
+    records.copyWithin(filled, at, at + PACKET_SIZE);
+  return records.subarray(0, filled);
+}
 
 /** Cuts bytes, in pieces of any size, into batches of whole packets, and finds sync again when it is lost. */
 export class PacketFramer implements Stage {
@@ -20,16 +52,21 @@ export class PacketFramer implements Stage {
   skippedBytes = 0;
   /** If set, a packet with a bad sync byte is kept if the next has a good one; this is told which it was. @internal */
   onBadSyncByte: ((syncIsLost: boolean) => void) | undefined;
+  private layout: PacketLayout;
   private position = 0;
   private locked = true;
   private readonly held = new ByteQueue();
   private readonly warn: Warn;
 
-  /** @param layout for the framings that put bytes before (M2TS) or after (Reed-Solomon) each packet */
+  /**
+   * @param given for records that put bytes before (M2TS) or after (Reed-Solomon) each packet, and are wanted whole.
+   * Without it, such records are recognised at the start of a stream, and written as 188-byte packets.
+   */
   constructor(
     warn: Warn,
-    private readonly layout: PacketLayout = { size: PACKET_SIZE, syncAt: 0 },
+    private readonly given?: PacketLayout,
   ) {
+    this.layout = given ?? PLAIN_LAYOUT;
     this.warn = once(warn);
   }
 
@@ -58,6 +95,7 @@ export class PacketFramer implements Stage {
 
   /** Returns how many bytes it is done with. */
   private frame(bytes: Uint8Array, sink: Sink, atEnd: boolean): number {
+    if (!this.given && this.position === 0) this.layout = findLayout(bytes)?.layout ?? PLAIN_LAYOUT;
     const { size, syncAt } = this.layout;
     const lastStart = bytes.length - size;
     let at = 0;
@@ -65,7 +103,7 @@ export class PacketFramer implements Stage {
       const start = at;
       if (this.locked) {
         while (at <= lastStart && bytes[at + syncAt] === SYNC_BYTE) at += size;
-        if (at > start) sink.write(bytes.subarray(start, at));
+        if (at > start) sink.write(stripRecords(bytes.subarray(start, at), this.given ? PLAIN_LAYOUT : this.layout));
         if (at > lastStart) break;
         if (this.onBadSyncByte) {
           const nextByte = bytes.at(at + size + syncAt);

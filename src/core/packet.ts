@@ -140,3 +140,11 @@ export function sameContent(batch: Uint8Array, at: number, other: Uint8Array, ot
   }
   return true;
 }
+
+/** Takes the PCR out of a packet that has one. The rest of its adaptation field moves up, and stuffing follows. */
+export function removePcr(batch: Uint8Array, at: number): void {
+  const end = Math.min(at + PACKET_SIZE, at + 5 + batch[at + 4]);
+  batch[at + 5] &= ~0x10;
+  batch.copyWithin(at + 6, at + 12, end);
+  batch.fill(0xff, end - 6, end);
+}

@@ -43,8 +43,10 @@ export class Complaints {
     else this.latest = [...this.latest.filter((each) => each !== complaint), complaint].slice(-COMPLAINTS_KEPT);
   }
 
-  get reason(): string | undefined {
-    return this.lack ?? (this.latest.join("; ") || this.aftermath);
+  /** @param ending how the program ended. One that was killed had no say, and may only have been grumbling. */
+  reasonFor(ending: string): string {
+    const reason = this.lack ?? (this.latest.join("; ") || this.aftermath);
+    return (/^it ended with \d+$/.test(ending) && reason) || ending;
   }
 }
 
@@ -76,9 +78,7 @@ async function runProgram(name: string, words: readonly string[], run: FfmpegRun
   if (refusal) throw refusal;
   if (ending.kind === "missing") throw new MissingFfmpeg(ending.why);
   if (ending.kind === "finished") return;
-  // One that was killed had no say, and may only have been grumbling about a damaged picture.
-  const isOwnEnd = /^it ended with \d+$/.test(ending.why);
-  throw new DataError((isOwnEnd && complaints.reason) || ending.why);
+  throw new DataError(complaints.reasonFor(ending.why));
 }
 
 /** Throws a `DataError` with its reason alone, for the caller to say what was being done; or a `MissingFfmpeg`. */

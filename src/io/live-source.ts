@@ -1,17 +1,15 @@
 /** A live stream by its address, kept open whatever happens to it. */
-import { type Condition, type Conditions, explain } from "../core/condition.js";
+import type { Conditions } from "../core/condition.js";
 import { PacketFramer } from "../core/framer.js";
-import { Retry } from "../core/retry.js";
-import { type Sink, through } from "../core/stage.js";
+import type { Sink, Stage } from "../core/stage.js";
 import { FollowedFifo } from "./followed-fifo.js";
 import { LiveInput } from "./live-input.js";
-import { receiveStream } from "./net/stream-receiver.js";
-import type { UdpReceiverOptions } from "./net/udp-receiver.js";
-import { parseReceiverUrl } from "./net/url.js";
-import { now } from "./timer.js";
+import { socketConnector } from "./net/connectors.js";
+import { type Connector, ReconnectingSource } from "./reconnecting-source.js";
+import { encodingConnector, type LiveEncoding, relayConnector } from "./relay/connectors.js";
+import { isRelayed, parseStreamAddress, type RelayedAddress, type SocketAddress } from "./stream-address.js";
 
 const MAX_READS_AT_A_TIME = 16;
-const TRYING_AGAIN = "it is tried again until it opens";
 
 export interface LiveSource {
   /** Whether its writer can be made to wait, as a FIFO's can. */
@@ -24,7 +22,12 @@ export interface LiveSource {
 }
 
 /** @param sink is given batches of whole packets */
-export type OpenLiveSource = (address: string, sink: Sink, conditions: Conditions) => LiveSource;
+export type OpenLiveSource = (
+  address: string,
+  sink: Sink,
+  conditions: Conditions,
+  encoding?: LiveEncoding,
+) => LiveSource;
 
 class FifoSource implements LiveSource {
   readonly canWait = true;
@@ -37,7 +40,7 @@ class FifoSource implements LiveSource {
   ) {
     const warn = (message: string): void => conditions.say("feed", message);
     const open = (): LiveInput => new LiveInput(path, { waitForWriter: false, warn });
-    this.fifo = new FollowedFifo(path, open, conditions.open("feed", path), TRYING_AGAIN);
+    this.fifo = new FollowedFifo(path, open, conditions.open("feed", path), "it is tried again until it opens");
   }
 
   open(): Promise<void> {
@@ -58,52 +61,20 @@ class FifoSource implements LiveSource {
   }
 }
 
-class DatagramSource implements LiveSource {
-  readonly canWait = false;
-  private state: "new" | "opening" | "open" | "failed" | "closed" = "new";
-  private stopReceiving: (() => void) | undefined;
-  private readonly retry = new Retry(1, 4);
-  private readonly condition: Condition;
-
-  constructor(
-    private readonly address: string,
-    private readonly options: UdpReceiverOptions,
-    private readonly sink: Sink,
-    private readonly conditions: Conditions,
-  ) {
-    this.condition = conditions.open("feed", address);
-  }
-
-  async open(): Promise<void> {
-    const warn = (message: string): void => this.conditions.say("feed", `${this.address}: ${message}`);
-    this.state = "opening";
-    this.stopReceiving = await receiveStream({ ...this.options, warn }, through(new PacketFramer(warn), this.sink));
-    if (this.state === "opening") this.state = "open";
-    else this.stopReceiving();
-    this.condition.recover();
-  }
-
-  poll(): void {
-    const isDue = this.state === "new" || (this.state === "failed" && this.retry.isDue(now() / 1000));
-    if (!isDue) return;
-    this.open().catch((error) => {
-      if (this.state === "closed") return;
-      this.state = "failed";
-      this.retry.failed(now() / 1000);
-      this.condition.fail(`${explain(error)}; ${TRYING_AGAIN}`);
-    });
-  }
-
-  close(): void {
-    if (this.state === "open") this.stopReceiving?.();
-    this.state = "closed";
-    this.condition.recover();
-  }
+function connectorFor(address: SocketAddress | RelayedAddress): Connector {
+  return isRelayed(address) ? relayConnector(address) : socketConnector(address);
 }
 
-export const openLiveSource: OpenLiveSource = (address, sink, conditions) => {
-  const datagrams = parseReceiverUrl(address);
-  return datagrams
-    ? new DatagramSource(address, datagrams, sink, conditions)
-    : new FifoSource(address, sink, conditions);
+export const openLiveSource: OpenLiveSource = (word, sink, conditions, encoding) => {
+  const address = parseStreamAddress(word, "in");
+  const framer = new PacketFramer((message) => conditions.say("feed", `${address.name}: ${message}`));
+  if (encoding) return new ReconnectingSource(encodingConnector(address, encoding), framer, sink, conditions);
+  if (address.kind === "path") return new FifoSource(word, sink, conditions);
+  return new ReconnectingSource(connectorFor(address), framer, sink, conditions);
 };
+
+/** For an analyser, which must see the bytes as they come, with any that are out of sync. */
+export function openUnframed(address: SocketAddress | RelayedAddress, sink: Sink, conditions: Conditions): LiveSource {
+  const unframed: Stage = { push: (bytes, next) => next.write(bytes) };
+  return new ReconnectingSource(connectorFor(address), unframed, sink, conditions);
+}

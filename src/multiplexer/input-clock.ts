@@ -1,4 +1,4 @@
-import { PCR_HZ, pcrDifference } from "../core/clock.js";
+import { leadOf, PCR_HZ, pcrDifference } from "../core/clock.js";
 import { hasDiscontinuity, pcrOf, writeDiscontinuity } from "../core/packet.js";
 import { DriftFollower } from "./drift-follower.js";
 import type { PidQueue } from "./pid-queue.js";
@@ -51,23 +51,27 @@ export class InputClock {
       this.follower.resettle();
     }
     const origin = this.time - this.position * this.pace;
-    for (const queue of this.queues) queue.assignTimes(origin, this.pace, runsOn ? NEVER : this.delay, ALWAYS);
+    for (const queue of this.queues) queue.assignTimes(origin, this.pace, runsOn ? NEVER : this.delay, ALWAYS, this);
     this.time = runsOn ? next : Math.max(origin + position * this.pace, arrival + this.delay);
     this.pcr = pcr;
     this.position = position;
     return !tooFarAhead;
   }
 
+  timeOfStamp(stamp: number): number {
+    return this.pcr === undefined ? Number.NaN : this.time + leadOf(stamp, this.pcr) * this.follower.ratio;
+  }
+
   /** Times the packet whose PCR was just taken, once it is queued. */
   timePcrPacket(): void {
-    this.pcrQueue?.assignTimes(this.time, 0, NEVER, ALWAYS);
+    this.pcrQueue?.assignTimes(this.time, 0, NEVER, ALWAYS, this);
   }
 
   /** Packets that must leave by `deadline`, and that no PCR has come to time, go by their arrival. */
   timeStragglers(deadline: number): void {
     if (this.time > deadline) return;
     for (const queue of this.queues) {
-      if (queue.assignTimes(this.time, 0, this.delay, deadline - this.delay) > 0) this.pcr = undefined;
+      if (queue.assignTimes(this.time, 0, this.delay, deadline - this.delay, this) > 0) this.pcr = undefined;
     }
   }
 }

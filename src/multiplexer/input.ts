@@ -1,20 +1,19 @@
 import { viewOf } from "../core/bytes.js";
 import { PCR_HZ } from "../core/clock.js";
 import { once, type Warn } from "../core/errors.js";
-import { hasPcr, hasTransportError, NULL_PID, PACKET_BITS, PACKET_SIZE, PID_COUNT, pidOf } from "../core/packet.js";
+import { hasPcr, hasTransportError, NULL_PID, PACKET_SIZE, PID_COUNT, pidOf } from "../core/packet.js";
 import { SectionAssembler } from "../core/section-assembler.js";
 import type { Sink } from "../core/stage.js";
 import { EIT_PID, FIRST_FREE_PID, TIME_PID } from "../psi/live/pids.js";
-import { kindOf } from "../psi/live/stream-kind.js";
+import { kindOf, type PmtStream } from "../psi/live/stream-kind.js";
 import { caPids, pidsOf, type Service, StreamTables } from "../psi/live/stream-tables.js";
+import { clockPidOf } from "./clock-filler.js";
+import { DecoderPacer, type PacedKind } from "./decoder-pacer.js";
 import { InputClock } from "./input-clock.js";
 import type { PidMap } from "./number-pool.js";
 import { PidQueue } from "./pid-queue.js";
 import { QueueGroup } from "./queue-group.js";
 
-/** The rates at which a decoder's transport buffers drain at Main Level. ISO/IEC 13818-1, 2.4.2.3. */
-const VIDEO_SPACING = (PACKET_BITS * PCR_HZ) / 18e6;
-const OTHER_SPACING = (PACKET_BITS * PCR_HZ) / 2e6;
 const MAX_HELD_BYTES = 8 << 20;
 const SILENCE = PCR_HZ;
 
@@ -23,6 +22,8 @@ export interface InputSettings {
   name: string;
   /** The service ids to take, each with the id to give it if one was asked for. All, if absent. */
   services?: ReadonlyMap<number, number | undefined>;
+  /** Which of their streams to take. All, if absent. */
+  takes?(stream: PmtStream): boolean;
   /** Ticks between a packet's arrival and its departure. */
   delay: number;
 }
@@ -56,6 +57,7 @@ export class RemuxInput extends QueueGroup {
   private readonly passedOn: { assembler: SectionAssembler; sink: Sink }[];
   /** The last continuity counter of each output PID that has gone out of use. */
   private readonly lastCounters = new Map<number, number>();
+  private readonly unrouted = new Uint8Array(PID_COUNT);
   private position = 0;
   private readonly warnOfHaste: Warn;
 
@@ -70,10 +72,15 @@ export class RemuxInput extends QueueGroup {
     warn: Warn,
   ) {
     super(settings.name);
-    this.tables = new StreamTables();
+    this.tables = new StreamTables(undefined, { isExact: true });
     this.passedOn = [EIT_PID, TIME_PID].map((pid) => ({
       assembler: new SectionAssembler(pid),
-      sink: { write: (section) => onSection(pid, section) },
+      sink: {
+        write: (section) => {
+          this.tables.tableIds.add(section[0]);
+          onSection(pid, section);
+        },
+      },
     }));
     this.warnOfHaste = once(warn);
   }
@@ -88,12 +95,23 @@ export class RemuxInput extends QueueGroup {
 
   /** The services to take, whether or not their PMTs have come. */
   get wanted(): Service[] {
-    return this.tables.services.filter(({ id }) => this.settings.services?.has(id) ?? true);
+    const { services, takes } = this.settings;
+    const chosen = this.tables.services.filter(({ id }) => services?.has(id) ?? true);
+    if (!takes) return chosen;
+    return chosen.map(({ pmt, ...rest }) => ({
+      ...rest,
+      pmt: pmt && { ...pmt, stream_loop: pmt.stream_loop.filter(takes) },
+    }));
   }
 
   /** Whether a PAT and every wanted PMT have come. */
   get isDescribed(): boolean {
     return this.tables.transportStreamId !== undefined && this.wanted.every(({ pmt }) => pmt);
+  }
+
+  /** The PIDs that have had packets which went nowhere, and still have no route. */
+  get unroutedPids(): number[] {
+    return [...this.unrouted.keys()].filter((pid) => this.unrouted[pid] && !this.routes.has(pid));
   }
 
   /** When the latest packet with a PCR is to leave. */
@@ -138,31 +156,35 @@ export class RemuxInput extends QueueGroup {
     const oldClocks = this.clocksByPid;
     this.routes = new Map();
     this.clocksByPid = new Map();
-    const add = (pid: number, clockPid: number, spacing: number): void => {
+    const pmts = this.wanted.flatMap(({ pmt }) => pmt ?? []);
+    const kinds = new Map<number, PacedKind>();
+    for (const stream of pmts.flatMap(({ stream_loop }) => stream_loop)) {
+      const { kind } = kindOf(stream);
+      if (kind === "video" || kind === "audio") kinds.set(stream.elementary_PID, kind);
+    }
+    const add = (pid: number, clockPid: number): void => {
       if (this.routes.has(pid)) return;
+      const kind = kinds.get(pid) ?? "other";
       const clock = this.clocksByPid.get(clockPid) ?? oldClocks.get(clockPid) ?? new InputClock(this.settings.delay);
       if (!this.clocksByPid.has(clockPid)) clock.queues = [];
       this.clocksByPid.set(clockPid, clock);
-      const queue = oldRoutes.get(pid)?.queue ?? this.openQueue(pids.take(pid), spacing);
+      const queue = oldRoutes.get(pid)?.queue ?? this.openQueue(pids.take(pid), kind);
+      if (queue.pacer?.kind !== kind) queue.pacer = new DecoderPacer(kind);
       clock.queues.push(queue);
       if (pid === clockPid) clock.pcrQueue = queue;
       this.routes.set(pid, { queue, clock });
     };
-    const pmts = this.wanted.flatMap(({ pmt }) => pmt ?? []);
-    const videoPids = pmts
-      .flatMap(({ stream_loop }) => stream_loop.filter((stream) => kindOf(stream).kind === "video"))
-      .map(({ elementary_PID }) => elementary_PID);
-    const spacingOf = (pid: number): number => (videoPids.includes(pid) ? VIDEO_SPACING : OTHER_SPACING);
     // A PID that two services share goes by its own clock if it has one, and otherwise by the first service's.
-    for (const { PCR_PID } of pmts) if (PCR_PID !== NULL_PID) add(PCR_PID, PCR_PID, spacingOf(PCR_PID));
-    for (const pmt of pmts) for (const pid of pidsOf(pmt)) add(pid, pmt.PCR_PID, spacingOf(pid));
-    for (const pid of [...caPids(this.tables.catDescriptors ?? []), ...extraPids]) add(pid, NULL_PID, OTHER_SPACING);
+    for (const pid of pmts.map(clockPidOf)) if (pid !== NULL_PID) add(pid, pid);
+    for (const pmt of pmts) for (const pid of pidsOf(pmt)) add(pid, clockPidOf(pmt));
+    for (const pid of [...caPids(this.tables.catDescriptors ?? []), ...extraPids]) add(pid, NULL_PID);
 
     for (const [pid, { queue }] of oldRoutes) {
       if (this.routes.has(pid)) continue;
       pids.release(pid);
       this.lastCounters.set(queue.pid, queue.counter);
     }
+    this.unrouted.fill(0);
     this.routeByPid.fill(undefined);
     for (const [pid, route] of this.routes) this.routeByPid[pid] = route;
     this.clocks = [...this.clocksByPid.values()];
@@ -174,8 +196,8 @@ export class RemuxInput extends QueueGroup {
     return this.routes.get(pid)?.queue.pid ?? NULL_PID;
   }
 
-  private openQueue(pid: number, spacing: number): PidQueue {
-    const queue = new PidQueue(pid, spacing);
+  private openQueue(pid: number, kind: PacedKind): PidQueue {
+    const queue = new PidQueue(pid, new DecoderPacer(kind));
     queue.counter = this.lastCounters.get(pid) ?? -1;
     queue.rejoin();
     return queue;
@@ -194,7 +216,10 @@ export class RemuxInput extends QueueGroup {
       if (readTables && this.tables.pushPacket(batch, at, pid) && this.tables.revision !== this.routedRevision)
         this.onChange();
       const route = this.routeByPid[pid];
-      if (!route) continue;
+      if (!route) {
+        this.unrouted[pid] = 1;
+        continue;
+      }
       const { queue, clock } = route;
       const setsClock = queue === clock.pcrQueue && hasPcr(batch, at) && !hasTransportError(batch, at);
       const kept = !setsClock || clock.takePcr(batch, at, this.position, arrival);

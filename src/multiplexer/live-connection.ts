@@ -1,10 +1,15 @@
 import type { Conditions } from "../core/condition.js";
+import { type Sink, through } from "../core/stage.js";
 import type { LiveSource, OpenLiveSource } from "../io/live-source.js";
+import type { LiveEncoding } from "../io/relay/connectors.js";
+import { ClockFiller } from "./clock-filler.js";
 import type { LiveState } from "./live-state.js";
 
 /** Wires one live address to the inputs that take services from it. */
 export class LiveConnection {
   readonly listeners = new Set<LiveState>();
+  /** Those that take its packets as they come, such as an encoder. */
+  readonly taps = new Set<Sink>();
   readonly source: LiveSource;
 
   /** @param arrival the time, in the multiplexer's ticks, of a packet that comes just now */
@@ -13,8 +18,14 @@ export class LiveConnection {
     open: OpenLiveSource,
     conditions: Conditions,
     private readonly arrival: () => number,
+    encoding?: LiveEncoding,
   ) {
-    this.source = open(address, { write: (batch) => this.deliver(batch) }, conditions);
+    const clocked = through(new ClockFiller(), { write: (batch) => this.deliver(batch) });
+    const write = (batch: Uint8Array): void => {
+      for (const tap of this.taps) tap.write(batch);
+      if (this.listeners.size > 0) clocked.write(batch);
+    };
+    this.source = open(address, { write }, conditions, encoding);
   }
 
   /** Reads what a FIFO has, and notices silence. Call it before each batch of output. */

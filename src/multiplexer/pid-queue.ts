@@ -1,13 +1,11 @@
 import { copyBytes, viewOf } from "../core/bytes.js";
-import { PCR_HZ } from "../core/clock.js";
 import { counterOf, hasPayload, PACKET_SIZE, writeCounter, writePid } from "../core/packet.js";
 import { EIT_PID, NIT_PID, SDT_PID } from "../psi/live/pids.js";
+import type { DecoderPacer, StampClock } from "./decoder-pacer.js";
 import { SectionGaps } from "./section-gaps.js";
 
 /** 24 MB: over a second of a 150 Mbit/s PID. */
 const MAX_PACKETS = 1 << 17;
-/** Spreading a burst may delay a packet by at most this, so that it costs a decoder no noticeable lead. */
-const MAX_SPREAD = 0.015 * PCR_HZ;
 
 /** Writes that many packets at `at`. */
 export type RunWriter = (bytes: Uint8Array, view: DataView, at: number, count: number) => void;
@@ -27,7 +25,6 @@ export class PidQueue {
   private head = 0;
   private timed = 0;
   private length = 0;
-  private latestDue = Number.NEGATIVE_INFINITY;
   private counterShift = 0;
   private nextRejoins = false;
   private readonly gaps: SectionGaps | undefined;
@@ -35,14 +32,14 @@ export class PidQueue {
   counter = -1;
 
   /**
-   * @param spacing for an input's packets: the least ticks between them that a decoder's transport buffer can take for
-   * long. Those keep the gaps in their count. Without it the packets are our own, and are counted as they leave.
+   * @param pacer for an input's packets, which keep the gaps in their count. Without it the packets are our own, and
+   * are counted as they leave.
    */
   constructor(
     readonly pid: number,
-    private readonly spacing = 0,
+    public pacer?: DecoderPacer,
   ) {
-    this.gaps = spacing === 0 && [NIT_PID, SDT_PID, EIT_PID].includes(pid) ? new SectionGaps() : undefined;
+    this.gaps = !pacer && [NIT_PID, SDT_PID, EIT_PID].includes(pid) ? new SectionGaps() : undefined;
   }
 
   /** Returns false, and drops the packet, if the queue is full. */
@@ -97,15 +94,14 @@ export class PidQueue {
    * Times the packets that arrived up to `arrivedBy`: at `origin + position x pace`, but no sooner than `delay` after
    * their arrival. Returns how many there were.
    */
-  assignTimes(origin: number, pace: number, delay: number, arrivedBy: number): number {
+  assignTimes(origin: number, pace: number, delay: number, arrivedBy: number, clock: StampClock): number {
     const before = this.timed;
     for (; this.timed < this.length; this.timed++) {
       const index = this.index(this.timed);
       if (this.due[index] > arrivedBy) break;
       const ideal = Math.max(origin + this.ideal[index] * pace, this.due[index] + delay);
-      this.latestDue = Math.max(ideal, Math.min(this.latestDue + this.spacing, ideal + MAX_SPREAD));
       this.ideal[index] = ideal;
-      this.due[index] = this.latestDue;
+      this.due[index] = this.pacer?.pace(this.bytes, index * PACKET_SIZE, ideal, clock) ?? ideal;
     }
     return this.timed - before;
   }
@@ -133,7 +129,7 @@ export class PidQueue {
     this.gaps?.noteSent(this.bytes, index * PACKET_SIZE, this.due[index], time, end);
     copyBytes(this.view, index * PACKET_SIZE, view, at, PACKET_SIZE);
     writePid(batch, at, this.pid);
-    if (this.spacing === 0 || (this.rejoins[index] && this.counter >= 0)) {
+    if (!this.pacer || (this.rejoins[index] && this.counter >= 0)) {
       this.counterShift = this.counter + (hasPayload(batch, at) ? 1 : 0) - counterOf(batch, at);
     }
     this.counter = (counterOf(batch, at) + this.counterShift) & 15;
@@ -152,7 +148,7 @@ export class PidQueue {
   clear(): void {
     this.timed = 0;
     this.length = 0;
-    this.latestDue = Number.NEGATIVE_INFINITY;
+    this.pacer?.reset();
   }
 
   private index(offset: number): number {

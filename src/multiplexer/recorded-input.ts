@@ -2,7 +2,8 @@ import { PCR_HZ } from "../core/clock.js";
 import { once, type Warn } from "../core/errors.js";
 import { PACKET_BITS, PACKET_SIZE } from "../core/packet.js";
 import { PcrIntervals } from "../core/pcr-intervals.js";
-import type { Source } from "../core/stage.js";
+import { type Sink, type Source, through } from "../core/stage.js";
+import { ClockFiller } from "./clock-filler.js";
 import type { RemuxInput } from "./input.js";
 
 /** A file is read this far ahead of the output, which covers the longest interval between PCRs. */
@@ -18,6 +19,7 @@ export class RecordedInput {
   /** When the next packet arrives. Starting one delay early makes the first leave at once. */
   private time = -RECORDING_DELAY;
   private readonly intervals: PcrIntervals;
+  private readonly clocked: Sink = through(new ClockFiller(), { write: (batch) => this.intervals.push(batch) });
 
   constructor(
     private readonly source: Source,
@@ -48,7 +50,7 @@ export class RecordedInput {
   private readBatch(): void {
     const batch = this.source.read();
     this.ended = !batch;
-    if (batch) this.intervals.push(batch);
+    if (batch) this.clocked.write(batch);
     else this.intervals.end();
   }
 }

@@ -15,7 +15,7 @@ import { isActualEit, isSoundEit, moveEit, serviceOfEit } from "../stages/filter
 import { type InputSettings, RemuxInput } from "./input.js";
 import { Multiplexer } from "./multiplexer.js";
 import { NumberPool } from "./number-pool.js";
-import { describeService, withOutputPids } from "./signalling.js";
+import { channelNumbersOf, describeService, withOutputPids } from "./signalling.js";
 import { nationalTimeOffset } from "./time-offset.js";
 
 /** New tables go out this long before the packets that they describe. */
@@ -33,6 +33,8 @@ export interface RemuxSettings {
   networkId?: number;
   /** Whose sets the output is for. */
   locality?: Locality;
+  /** Whether channel numbers keep the specifier that they come with, rather than take the locality's. */
+  keepsSpecifier?: boolean;
   /** The TOT's country_region_id; by default the time zone's. */
   region?: number;
   /** New names, by output service id. */
@@ -120,7 +122,7 @@ export class Remultiplexer {
         if (input.routedRevision !== input.tables.revision) input.route(this.pids.mapFor(input), extraPids);
       }
       const services = inputs.flatMap((input) => this.servicesOf(input));
-      const tables = multiplexTables({ ...this.identify(inputs), services });
+      const tables = multiplexTables({ ...this.identify(inputs), ...this.naming(inputs), services });
       const cats = inputs.filter(({ tables }) => tables.catDescriptors);
       if (cats.length > 0) {
         const ca_descriptor_loop = cats.flatMap((input) => withOutputPids(input.tables.catDescriptors ?? [], input));
@@ -170,10 +172,21 @@ export class Remultiplexer {
       channelNumberSpecifier: locality?.channelNumberSpecifier,
       country: locality?.country,
       networkId: this.settings.networkId ?? this.settings.originalNetworkId ?? network?.network_id ?? originalNetworkId,
-      networkName:
-        findDescriptor(network?.network_descriptor_loop ?? [], "network_name_descriptor")?.network_name ?? "tscaster",
+      networkName: "tscaster",
     };
     return this.identity;
+  }
+
+  /** A NIT may come seconds after the ids have been settled. */
+  private naming(inputs: RemuxInput[]): Partial<MultiplexSignalling> {
+    const loop = inputs[0].tables.network.flatMap(({ network_descriptor_loop }) => network_descriptor_loop);
+    const networkName = findDescriptor(loop, "network_name_descriptor")?.network_name;
+    const given = this.settings.keepsSpecifier === false ? [] : inputs.flatMap(channelNumbersOf);
+    const channelNumberSpecifier = given.find(({ specifier }) => specifier !== 0)?.specifier;
+    return {
+      ...(networkName !== undefined && { networkName }),
+      ...(channelNumberSpecifier && { channelNumberSpecifier }),
+    };
   }
 
   private passOn(input: RemuxInput, pid: number, section: Uint8Array): void {

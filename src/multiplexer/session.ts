@@ -7,6 +7,7 @@ import type { InputSettings } from "./input.js";
 import { LiveConnection } from "./live-connection.js";
 import { LiveState } from "./live-state.js";
 import { MAX_BACKLOG, type Multiplexer } from "./multiplexer.js";
+import { Omissions } from "./omissions.js";
 import { RECORDING_DELAY, RecordedInput } from "./recorded-input.js";
 import { Remultiplexer, type RemuxSettings } from "./remultiplexer.js";
 
@@ -15,9 +16,10 @@ const ORDER_GRACE = 0.25 * PCR_HZ;
 const BATCH_TICKS = { live: 0.005 * PCR_HZ, recorded: 0.1 * PCR_HZ };
 /** Lateness from which some decoders start to run dry. */
 const WORRYING_BACKLOG = 0.2 * PCR_HZ;
+const REVIEW_PERIOD = 10 * PCR_HZ;
 
-/** A live one is opened by its name. */
-export type SessionInput = Omit<InputSettings, "delay"> & ({ recording: Source } | { open: OpenLiveSource });
+export type SessionInput = Omit<InputSettings, "delay"> &
+  ({ recording: Source } | { address: string; open: OpenLiveSource });
 
 export interface SessionSettings extends Omit<RemuxSettings, "inputs"> {
   inputs: readonly SessionInput[];
@@ -32,6 +34,8 @@ export class RemuxSession implements Source {
   private readonly recordings: RecordedInput[] = [];
   private readonly multiplexer: Multiplexer;
   private readonly feeds: { state: LiveState; connection: LiveConnection }[] = [];
+  private readonly omissions: Omissions[];
+  private nextReview = REVIEW_PERIOD;
   private readonly slots: number;
   private readonly warnOfBursts: Warn;
   private readonly warnOfLoss: Warn;
@@ -52,10 +56,11 @@ export class RemuxSession implements Source {
         continue;
       }
       const state = new LiveState(input, conditions.open("feed", input.name), 0, "null packets take its place");
-      const connection = new LiveConnection(input.name, given.open, conditions, () => this.multiplexer.time);
+      const connection = new LiveConnection(given.address, given.open, conditions, () => this.multiplexer.time);
       connection.listeners.add(state);
       this.feeds.push({ state, connection });
     }
+    this.omissions = this.remux.inputs.map((input) => new Omissions(input, warn));
     this.isLive = this.feeds.length > 0;
     const batchTicks = BATCH_TICKS[this.isLive ? "live" : "recorded"];
     this.slots = Math.min(BATCH_PACKETS, Math.ceil(batchTicks / this.multiplexer.slotTicks));
@@ -91,7 +96,12 @@ export class RemuxSession implements Source {
     const { remux, multiplexer } = this;
     for (const recording of this.recordings) recording.readUntil(multiplexer.time + this.slots * multiplexer.slotTicks);
     for (const { state, connection } of this.feeds) this.tend(state, connection);
-    if (!this.isLive && this.recordings.every(({ ended }) => ended) && remux.isDrained) return undefined;
+    const isOver = !this.isLive && this.recordings.every(({ ended }) => ended) && remux.isDrained;
+    if (isOver || multiplexer.time >= this.nextReview) {
+      this.nextReview = multiplexer.time + REVIEW_PERIOD;
+      for (const omissions of this.omissions) omissions.review();
+    }
+    if (isOver) return undefined;
 
     const strain = remux.overload(WORRYING_BACKLOG);
     const overload = strain && remux.overload(MAX_BACKLOG);

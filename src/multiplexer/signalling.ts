@@ -1,10 +1,12 @@
 /** How an input's services are described in the output. */
+
 import { SERVICE_TYPES } from "../media/receivers.js";
 import { type Descriptor, type DescriptorInput, findDescriptor, type Text } from "../psi/index.js";
-import { channelNumbersIn } from "../psi/live/channel-numbers.js";
+import { channelNumbersIn, type FoundNumber } from "../psi/live/channel-numbers.js";
 import type { ServiceSignalling } from "../psi/live/multiplex-tables.js";
 import { kindOf } from "../psi/live/stream-kind.js";
 import type { Pmt, Service } from "../psi/live/stream-tables.js";
+import { clockPidOf } from "./clock-filler.js";
 import type { RemuxInput } from "./input.js";
 
 export function withOutputPids(loop: readonly Descriptor[], input: RemuxInput): DescriptorInput[] {
@@ -15,7 +17,7 @@ export function withOutputPids(loop: readonly Descriptor[], input: RemuxInput): 
 
 export function outputPmt(pmt: Pmt, input: RemuxInput): ServiceSignalling["pmt"] {
   return {
-    PCR_PID: input.outputPid(pmt.PCR_PID),
+    PCR_PID: input.outputPid(clockPidOf(pmt)),
     program_info_descriptor_loop: withOutputPids(pmt.program_info_descriptor_loop, input),
     stream_loop: pmt.stream_loop.map((stream) => ({
       stream_type: stream.stream_type,
@@ -25,12 +27,11 @@ export function outputPmt(pmt: Pmt, input: RemuxInput): ServiceSignalling["pmt"]
   };
 }
 
-function channelNumberOf(service: Service, { tables }: RemuxInput): number | undefined {
+export function channelNumbersOf({ tables }: RemuxInput): FoundNumber[] {
   return tables.network
     .flatMap(({ transport_stream_loop }) => transport_stream_loop)
     .filter(({ transport_stream_id }) => transport_stream_id === tables.transportStreamId)
-    .flatMap(({ transport_descriptor_loop }) => channelNumbersIn(transport_descriptor_loop))
-    .find(({ service_id }) => service_id === service.id)?.logical_channel_number;
+    .flatMap(({ transport_descriptor_loop }) => channelNumbersIn(transport_descriptor_loop));
 }
 
 export function describeService(
@@ -44,6 +45,7 @@ export function describeService(
   const type =
     given?.service_type ??
     SERVICE_TYPES[kinds.includes("video") ? "television" : kinds.includes("audio") ? "radio" : "data"];
+  const number = channelNumbersOf(input).find(({ service_id }) => service_id === service.id);
   const naming: DescriptorInput = {
     descriptor: "service_descriptor",
     service_type: type,
@@ -54,8 +56,12 @@ export function describeService(
     id: output.id,
     pmtPid: output.pmtPid,
     type,
-    channelNumber: channelNumberOf(service, input),
+    channelNumber: number?.logical_channel_number,
+    isHidden: number?.visible_service_flag === false,
     pmt: outputPmt(service.pmt, input),
-    sdt: { ...service.sdt, service_descriptor_loop: [naming, ...loop.filter((entry) => entry !== given)] },
+    sdt: {
+      ...service.sdt,
+      service_descriptor_loop: given ? loop.map((entry) => (entry === given ? naming : entry)) : [naming, ...loop],
+    },
   };
 }

@@ -5,8 +5,9 @@ import { Progress } from "../io/progress.js";
 import { now } from "../io/timer.js";
 import { AirClock } from "./output/air-clock.js";
 import { LEAD_SECONDS } from "./output/output.js";
-import { Outputs } from "./output/outputs.js";
+import { Outputs, type ServerAddress } from "./output/outputs.js";
 import { RadioFollower } from "./output/radio-follower.js";
+import type { MultiplexSettings } from "./settings/multiplex-file.js";
 import type { Station } from "./station.js";
 
 /** In real time, several batches are made at each wake. */
@@ -31,6 +32,7 @@ export class Broadcast {
   private readonly total: number;
   private readonly conditions: Record<"stall" | "blocked" | "bug", Condition>;
   private readonly radioFollower = new RadioFollower();
+  private followedSettings: MultiplexSettings;
   private isStopping = false;
   private failure: unknown;
   private wake: (() => void) | undefined;
@@ -45,13 +47,16 @@ export class Broadcast {
   constructor(
     private readonly station: Station,
     duration: number | undefined,
+    serve?: ServerAddress,
   ) {
     const { rate, conditions, isRealTime } = station;
-    const { to, modulation } = station.multiplex.plan.settings;
+    const { plan } = station.multiplex;
+    const { modulation } = plan.settings;
+    this.followedSettings = plan.settings;
     const open = (kind: string): Condition => conditions.open(kind, "the stream");
     this.conditions = { stall: open("stall"), blocked: open("output"), bug: open("bug") };
     this.total = Math.round(((duration ?? Number.POSITIVE_INFINITY) * rate) / PACKET_BITS);
-    this.outputs = new Outputs(to, {
+    this.outputs = new Outputs(plan, serve, {
       rate,
       modulation,
       isRealTime,
@@ -120,10 +125,18 @@ export class Broadcast {
     this.outputs.tend();
     try {
       this.station.tend();
+      this.followEdits();
     } catch (error) {
       this.survive(error);
     }
     this.yieldedAt = now();
+  }
+
+  private followEdits(): void {
+    const { multiplex } = this.station;
+    if (multiplex.settings === this.followedSettings) return;
+    this.followedSettings = multiplex.settings;
+    this.outputs.follow(multiplex.plan);
   }
 
   /** Ends early when an output has made progress. */

@@ -50,7 +50,7 @@ export interface MultiplexOptions {
 export class Multiplex {
   services: Service[] = [];
   readonly versions: VersionKeeper;
-  private settings: MultiplexSettings;
+  settings: MultiplexSettings;
   private readonly air: Air;
   private readonly facilities: Facilities;
   private multiplexer: Multiplexer | undefined;
@@ -221,7 +221,10 @@ export class Multiplex {
 
   /** Picks up the files that have changed, and retries what has failed. Call it about twice a second. */
   tend(): void {
-    for (const service of this.services) service.tend();
+    for (const service of this.services) {
+      service.tend();
+      this.guide.attempt((guide) => guide.relay(service.plan.id, service.feed));
+    }
     for (const track of this.ownTracks) {
       track.tend();
       track.attempt((part) => part.tend());

@@ -1,10 +1,11 @@
 /** Refuses an output that would destroy an input. It blocks, so it is for before going on air. */
+import { feedsOf } from "./settings/feed-settings.js";
 import { realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, sep } from "node:path";
 import { UsageError } from "../core/errors.js";
 import { pathsOf } from "./library/media.js";
 import { type PlaylistEntry, subtitlesCalled } from "./library/playlist.js";
-import { type MultiplexSettings, namedEntries } from "./settings/multiplex-file.js";
+import { type MultiplexSettings, namedEntries, outputsOf } from "./settings/multiplex-file.js";
 
 /** The same for every name of one regular file; undefined for anything else. */
 function identityOf(path: string): string | undefined {
@@ -26,11 +27,11 @@ function placeOf(path: string): string {
 }
 
 function namedFiles({ guide, firmware, services }: MultiplexSettings): (string | undefined)[] {
-  const ofServices = services.flatMap(({ teletext = [], hbbtv, biss, feed, filler, logo }) => [
+  const ofServices = services.flatMap(({ teletext = [], hbbtv, biss, filler, logo }) => [
     ...teletext,
-    ...[hbbtv?.events, hbbtv?.fire, biss?.file, biss?.id_file, feed?.from, filler, logo?.file],
+    ...[hbbtv?.events, hbbtv?.fire, biss?.file, biss?.id_file, filler, logo?.file],
   ]);
-  return [guide, firmware?.image, ...ofServices];
+  return [guide, firmware?.image, ...ofServices, ...services.flatMap(feedsOf).map(({ from }) => from)];
 }
 
 /** @param others further inputs, such as the multiplex file */
@@ -39,7 +40,7 @@ export function checkOutputFiles(
   clips: Iterable<PlaylistEntry>,
   others: readonly string[],
 ): void {
-  const outputs = settings.to.flatMap((to) => ("path" in to && to.path !== "-" ? to.path : []));
+  const outputs = outputsOf(settings).flatMap((to) => ("path" in to && to.path !== "-" ? to.path : []));
   const refuse = (path: string, why: string): never => {
     throw new UsageError(`${path} ${why}; send the stream somewhere else`);
   };

@@ -1,12 +1,13 @@
 /** How a multiplex is to be run, as far as that follows from its settings. */
 
+import { feedsOf } from "./settings/feed-settings.js";
 import { explain } from "../core/condition.js";
 import { DataError, type Warn } from "../core/errors.js";
 import { appearanceOf } from "../io/appearance.js";
 import { backgroundHost, directHost } from "./background/hosts.js";
 import { type LoadedSettings, loadSettings, type SettingsSource } from "./loaders/settings.js";
 import { checkOutputFiles } from "./overwrite-guard.js";
-import type { MultiplexSettings } from "./settings/multiplex-file.js";
+import { type MultiplexSettings, outputsOf } from "./settings/multiplex-file.js";
 import { defaultStatePath } from "./state-file.js";
 import { Station } from "./station.js";
 
@@ -18,6 +19,8 @@ export interface RunOptions {
   duration?: number;
   /** The Unix time at the start, in place of the system's. */
   startTime?: number;
+  /** Whether its services are served by HTTP. */
+  isServed?: boolean;
   /** Whether it is only to be planned. */
   isDryRun?: boolean;
 }
@@ -35,13 +38,13 @@ export function planRun(options: RunOptions, warn: Warn): Run {
   const loadedAs = "file" in source ? appearanceOf([source.file]) : undefined;
   const loaded = loadSettings(source, warn);
   const settings = adjust(loaded.settings);
-  const isToFiles = settings.to.every(({ kind }) => kind === "file" || kind === "iq");
+  const isToFiles = !options.isServed && outputsOf(settings).every(({ kind }) => kind === "file" || kind === "iq");
   const isRecording = duration !== undefined && isToFiles;
   return {
     ...options,
     loaded: { ...loaded, settings },
     loadedAs,
-    isRealTime: !isDryRun && (!isRecording || settings.services.some(({ feed }) => feed)),
+    isRealTime: !isDryRun && (!isRecording || settings.services.flatMap(feedsOf).length > 0),
     statePath: isRecording ? undefined : (settings.state ?? defaultStatePath(source)),
   };
 }

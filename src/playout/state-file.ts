@@ -80,7 +80,7 @@ function isService({ id, name, basePid, wishes, sources, format, place, feedPids
     (!place ||
       (typeof place.key === "string" &&
         [place.index, place.offset, place.start, place.round ?? 0].every(Number.isFinite))) &&
-    feedPids.every(([own, pid]) => isWhole(own, 0, 0x1fff) && isWhole(pid, 0x1000, 0x1ffe)) &&
+    feedPids.every(([own, pid]) => isWhole(own, 0, 2 ** 31) && isWhole(pid, 0x1000, 0x1ffe)) &&
     eventIds.every(([event, number]) => typeof event === "string" && isWhole(number, 1, 0x3fff))
   );
 }

@@ -1,3 +1,4 @@
+import { feedsOf } from "./settings/feed-settings.js";
 import { Conditions } from "../core/condition.js";
 import { UsageError, type Warn } from "../core/errors.js";
 import type { Host, Surroundings } from "./background/host.js";
@@ -257,7 +258,7 @@ export class Station implements Surroundings {
     const onAir = this.multiplex.plan;
     const differing = RESTART_SETTINGS.filter((name) => !isSame(edited[name], onAir.settings[name]));
     if (differing.length > 0) warn(`a change of ${differing.join(", ")} takes effect at the next start`);
-    if (!this.isRealTime && edited.services.some(({ feed }) => feed))
+    if (!this.isRealTime && edited.services.flatMap(feedsOf).length > 0)
       throw new UsageError("a stream that is made at full speed cannot take a feed");
     const settings = { ...edited, ...Object.fromEntries(RESTART_SETTINGS.map((name) => [name, onAir.settings[name]])) };
     return makePlan({ ...loaded, settings }, this.planning(onAir.services.map(identityOf), "keep"));

@@ -30,11 +30,18 @@ function read(section: Uint8Array, options: DecodeOptions, exact: boolean): Valu
   // Private tables share ids, and a short section cannot be the long one that we know.
   if (!declaration || (declaration.isLong && section[0] >= 0x80 && !hasCrc(section)))
     return { table: "unknown", data: new Uint8Array(section) };
+  if (declaration.hasOtherForms && crc32(section) !== 0) return { table: "unknown", data: new Uint8Array(section) };
   if (declaration.hasCrc && crc32(section) !== 0) throw new TableError("the section's CRC is wrong");
   const reader = new BitReader(declaration.hasCrc ? section.subarray(0, -4) : section, options, exact);
-  const values = structureOf(declaration.fields, "table").read(reader, { table: name });
-  reader.leave(0);
-  return values;
+  try {
+    const values = structureOf(declaration.fields, "table").read(reader, { table: name });
+    reader.leave(0);
+    return values;
+  } catch (error) {
+    if (error instanceof TableError && declaration.hasOtherForms)
+      return { table: "unknown", data: new Uint8Array(section) };
+    throw error;
+  }
 }
 
 /** Decodes one section into plain values. Throws a `TableError` if it is malformed or its CRC is wrong. */
@@ -50,7 +57,8 @@ export function decodeSectionAs<Name extends TableName>(
 ): SectionNamed<Name> | undefined {
   if (!TABLES[name].ids.includes(section[0])) return undefined;
   try {
-    return decodeSection(section, options) as SectionNamed<Name>;
+    const decoded = decodeSection(section, options);
+    return decoded.table === "unknown" ? undefined : (decoded as SectionNamed<Name>);
   } catch (error) {
     if (error instanceof TableError) return undefined;
     throw error;

@@ -85,3 +85,9 @@ export function genreOf(category: string): number | undefined {
   }
   return undefined;
 }
+
+/** The name of a genre, or else of the group that it is in. */
+export function nameOfGenre(genre: number): string | undefined {
+  const index = [genre, genre & 0xf0].map((each) => NAMES.findIndex(([known]) => known === each)).find((at) => at >= 0);
+  return index === undefined ? undefined : GENRE_NAMES[index];
+}

@@ -2,6 +2,7 @@ import { PCR_HZ } from "../../core/clock.js";
 import { DataError, UsageError } from "../../core/errors.js";
 import { NULL_PID, PACKET_BITS, PACKET_SIZE, pidOf } from "../../core/packet.js";
 import { PcrIntervals } from "../../core/pcr-intervals.js";
+import type { Source } from "../../core/stage.js";
 import { findDescriptor } from "../../psi/index.js";
 import { kindOf } from "../../psi/live/stream-kind.js";
 import { caPids, pidsOf, type Service, StreamTables } from "../../psi/live/stream-tables.js";
@@ -9,6 +10,8 @@ import { DEFAULT_TAGS, type Placement } from "./application.js";
 
 export const MAX_SURVEY_BYTES = 16 << 20;
 const FIRST_PID = 2001;
+/** At the rate of the busiest stretch of this length, no packet waits much longer than it. */
+const STRETCH_SECONDS = 0.2;
 
 function firstFree(used: Set<number>, from: number, range: number, lowest: number): number {
   for (let step = 0; step < range; step++) {
@@ -18,14 +21,34 @@ function firstFree(used: Set<number>, from: number, range: number, lowest: numbe
   throw new DataError("the stream has no free PID or component tag");
 }
 
+/** A rate at which a re-multiplexer keeps up with the first so many seconds of a stream, null packets aside. */
+export function busiestRate(stream: Source, seconds: number): number {
+  let busiest = 0;
+  let elapsed = 0;
+  let stretch = { seconds: 0, bits: 0 };
+  const intervals = new PcrIntervals(MAX_SURVEY_BYTES, (run, pace) => {
+    const packetSeconds = pace ? pace.ticks / pace.packets / PCR_HZ : 0;
+    for (let at = 0; at < run.length; at += PACKET_SIZE) {
+      if (pidOf(run, at) !== NULL_PID) stretch.bits += PACKET_BITS;
+      stretch.seconds += packetSeconds;
+      elapsed += packetSeconds;
+      if (stretch.seconds < STRETCH_SECONDS) continue;
+      busiest = Math.max(busiest, stretch.bits / stretch.seconds);
+      stretch = { seconds: 0, bits: 0 };
+    }
+  });
+  for (let batch = stream.read(); batch && elapsed < seconds; batch = stream.read()) intervals.push(batch);
+  intervals.end();
+  return Math.max(busiest, stretch.bits / STRETCH_SECONDS);
+}
+
 /** Learns from the start of a stream where an application can go, and how much room there is. */
 export class StreamSurvey {
   private readonly tables = new StreamTables();
   private readonly pids = new Set<number>();
-  private readonly measured = { seconds: 0, packets: 0, nulls: 0 };
+  private readonly measured = { seconds: 0, nulls: 0 };
   private readonly intervals = new PcrIntervals(MAX_SURVEY_BYTES, (run, pace) => {
     if (!pace) return;
-    this.measured.packets += run.length / PACKET_SIZE;
     this.measured.seconds += ((run.length / PACKET_SIZE) * pace.ticks) / pace.packets / PCR_HZ;
     for (let at = 0; at < run.length; at += PACKET_SIZE) if (pidOf(run, at) === NULL_PID) this.measured.nulls++;
   });
@@ -44,11 +67,11 @@ export class StreamSurvey {
     return this.measured.seconds >= this.seconds && this.tables.services.some(({ pmt }) => pmt);
   }
 
-  /** The bit/s of its null packets, and of the others. */
-  rates(): { spare: number; used: number } {
-    const { seconds, packets, nulls } = this.measured;
-    if (seconds === 0) throw new DataError(`${this.name} has no PCRs to be timed by`);
-    return { spare: (nulls * PACKET_BITS) / seconds, used: ((packets - nulls) * PACKET_BITS) / seconds };
+  /** The bit/s of its null packets. */
+  spareRate(): number {
+    const { seconds, nulls } = this.measured;
+    if (seconds === 0) throw new DataError(`${this.name} has no PCRs to be timed by; --rate would give it some`);
+    return (nulls * PACKET_BITS) / seconds;
   }
 
   /** The service with that id; by default the first with video, or else the first. */

@@ -1,7 +1,7 @@
 import { stampDifference } from "../../core/clock.js";
 import { ContinuityChecker } from "../../core/continuity.js";
 import { DataError, type Warn } from "../../core/errors.js";
-import { PacketFramer } from "../../core/framer.js";
+import { findLayout, PacketFramer } from "../../core/framer.js";
 import { PACKET_SIZE, payloadStart, pidOf, startsUnit } from "../../core/packet.js";
 import { hasPts, isPesStart, PTS_OFFSET, readStamp } from "../../core/pes.js";
 import { HEAD_SIZE, mismatch } from "../../media/identify.js";
@@ -106,7 +106,10 @@ export class TeletextReader {
       // A unit file has no clock. At one unit to a packet, this is the usual 15 to a field.
       const writer = new TeletextPesWriter(1, 0, 120);
       this.feed = (bytes) => writer.push(bytes, track);
-    } else if (!isPesStart(head, 0) && head.subarray(0, PACKET_SIZE).some((_, at) => hasSync(at))) {
+    } else if (
+      !isPesStart(head, 0) &&
+      (findLayout(head) || head.subarray(0, PACKET_SIZE).some((_, at) => hasSync(at)))
+    ) {
       this.feed = (bytes) => this.framer.push(bytes, { write: (batch) => this.demultiplex(batch) });
     } else {
       const track = this.addTrack(undefined);

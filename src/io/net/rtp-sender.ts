@@ -1,12 +1,17 @@
-import { StreamClock, TICKS_PER_STAMP } from "../../core/clock.js";
+import { STAMP_HZ, StreamClock, TICKS_PER_STAMP } from "../../core/clock.js";
 import { UsageError } from "../../core/errors.js";
+import { now } from "../timer.js";
 import { COLUMN_PORT_OFFSET, FecEncoder, type FecMatrix, ROW_PORT_OFFSET } from "./fec.js";
 import type { NetworkSink } from "./paced-send.js";
 import { MP2T_PAYLOAD_TYPE, RTP_HEADER_SIZE, SEQUENCE_RANGE, writeRtpHeader } from "./rtp.js";
 import { UdpSender, type UdpSenderOptions } from "./udp-sender.js";
 
-/** Sends each write as one RTP datagram, timed by its position at `rate`, with parity if a matrix is given. */
-export async function openRtpSender(options: UdpSenderOptions, rate: number, matrix?: FecMatrix): Promise<NetworkSink> {
+/** Sends each write as one RTP datagram, timed by its position at `rate` or else by the clock, with parity if a matrix is given. */
+export async function openRtpSender(
+  options: UdpSenderOptions,
+  rate: number | undefined,
+  matrix?: FecMatrix,
+): Promise<NetworkSink> {
   if (matrix && options.port + ROW_PORT_OFFSET > 0xffff) {
     throw new UsageError(`FEC also needs port ${options.port + ROW_PORT_OFFSET}, which is above 65535`);
   }
@@ -16,7 +21,7 @@ export async function openRtpSender(options: UdpSenderOptions, rate: number, mat
   );
   const [media, column, row] = senders;
   const fec = matrix && new FecEncoder(matrix, (direction, datagram) => ({ column, row })[direction].write(datagram));
-  const clock = new StreamClock(rate);
+  const clock = rate === undefined ? undefined : new StreamClock(rate);
   // RFC 3550 has both start at random, which is how a receiver tells that a sender was restarted.
   const source = Math.floor(Math.random() * 2 ** 32);
   let sequence = Math.floor(Math.random() * SEQUENCE_RANGE);
@@ -24,7 +29,7 @@ export async function openRtpSender(options: UdpSenderOptions, rate: number, mat
   return {
     write(packets) {
       const datagram = Buffer.allocUnsafe(RTP_HEADER_SIZE + packets.length);
-      const time = Math.floor(clock.ticksAt(position) / TICKS_PER_STAMP);
+      const time = Math.floor(clock ? clock.ticksAt(position) / TICKS_PER_STAMP : (now() * STAMP_HZ) / 1000);
       writeRtpHeader(datagram, MP2T_PAYLOAD_TYPE, sequence++, time, source);
       datagram.set(packets, RTP_HEADER_SIZE);
       position += packets.length;

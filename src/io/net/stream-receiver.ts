@@ -1,7 +1,9 @@
 import type { Socket } from "node:dgram";
-import type { Warn } from "../../core/errors.js";
+import { once, type Warn } from "../../core/errors.js";
 import type { Sink } from "../../core/stage.js";
 import { reasonOf } from "../system-error.js";
+import { now } from "../timer.js";
+import { DatagramFormat } from "./datagram-format.js";
 import { COLUMN_PORT_OFFSET, parseParity, ROW_PORT_OFFSET } from "./fec.js";
 import { parseRtp } from "./rtp.js";
 import { RtpReorderer } from "./rtp-reorderer.js";
@@ -14,6 +16,8 @@ const REPORT_MS = 1000;
 export interface StreamReceiverOptions extends UdpReceiverOptions {
   /** Whether to listen for parity, two and four ports up, once the stream has proved to be RTP. */
   fec?: boolean;
+  /** Whether it is known to be RTP. */
+  isRtp?: boolean;
   warn: Warn;
 }
 
@@ -23,6 +27,8 @@ export async function receiveStream(options: StreamReceiverOptions, sink: Sink):
   const rtp = new RtpReorderer(sink);
   const sockets: Promise<Socket | undefined>[] = [];
   const timers: NodeJS.Timeout[] = [];
+  const format = new DatagramFormat(options.isRtp ?? false);
+  const warnOfBare = once(warn);
   let heard = false;
 
   function listenForParity(offset: number): Promise<Socket | undefined> {
@@ -49,8 +55,12 @@ export async function receiveStream(options: StreamReceiverOptions, sink: Sink):
   }
 
   const media = await receiveUdp(options, (datagram) => {
+    if (!format.follow(datagram, now())) {
+      if (options.isRtp) warnOfBare("the stream is not RTP, and is taken as it is; call it udp://");
+      return sink.write(datagram);
+    }
     const packet = parseRtp(datagram);
-    if (!packet) return sink.write(datagram);
+    if (!packet) return;
     if (timers.length === 0) beginRtp();
     heard = true;
     rtp.push(packet);

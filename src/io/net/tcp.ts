@@ -1,5 +1,5 @@
 import { once as nextEvent } from "node:events";
-import { connect, createServer, type Socket } from "node:net";
+import { connect, createServer, type Server, type Socket } from "node:net";
 import { setImmediate, setTimeout } from "node:timers/promises";
 import { DataError, UsageError } from "../../core/errors.js";
 import { reasonOf } from "../system-error.js";
@@ -63,13 +63,20 @@ export class TcpSender implements NetworkSink {
   }
 }
 
+export async function listenTcp(host: string, port: number, server: Server = createServer()): Promise<Server> {
+  server.listen({ host: (await resolveAddress(host)).ip, port });
+  await nextEvent(server, "listening").catch((error) => {
+    throw new UsageError(`cannot listen on ${host} port ${port}: ${reasonOf(error)}`, { cause: error });
+  });
+  return server;
+}
+
 /** Listens until one peer has connected. */
 export async function acceptOne(host: string, port: number, onListening: () => void): Promise<Socket> {
-  const server = createServer().listen({ host: (await resolveAddress(host)).ip, port }, onListening);
+  const server = await listenTcp(host, port);
   try {
+    onListening();
     return (await nextEvent(server, "connection"))[0];
-  } catch (error) {
-    throw new UsageError(`cannot listen on ${host} port ${port}: ${reasonOf(error)}`, { cause: error });
   } finally {
     server.close();
   }

@@ -118,3 +118,10 @@ export function pictureFilters(source: SourcePictures, video: VideoProfile, opti
   if (isInterlaced) filters.push("tinterlace=interleave_top:flags=low_pass_filter,setfield=tff");
   return [...filters, "setdar=16/9,format=yuv420p"].join(",");
 }
+
+/** For a live source, which cannot be looked at first: its pictures' own tags say what to convert from. */
+export function livePictureFilters(video: VideoProfile): string {
+  const { matrix } = coloursOf(video);
+  const converted = { width: video.width, height: video.height, pixelFormat: "yuv420p", matrix, isStill: false };
+  return `scale=out_color_matrix=${SCALER_MATRICES[matrix]}:out_range=tv,format=yuv420p,${pictureFilters(converted, video)}`;
+}

@@ -1,5 +1,8 @@
 import { now } from "../../io/timer.js";
 
+/** Time lost up to this is made up at once. More would be a burst that switches and receivers drop. */
+export const MAX_CATCH_UP_MS = 100;
+
 /** Says when each second of the stream is on air. Its memory is shared, so that all threads keep the same time. */
 export class AirClock {
   /** The monotonic microseconds at which second 0 is on air; 0 until the start. */

@@ -17,6 +17,7 @@ import { connectTcp } from "../../io/net/tcp.js";
 import { openReplacement, ReaderGone, type Replacement, refuseTerminal } from "../../io/output.js";
 import { errorCode, reasonOf } from "../../io/system-error.js";
 import { now } from "../../io/timer.js";
+import type { Bytes } from "./destination.js";
 import { LEAD_SECONDS, type Output, type OutputSettings, RETRY_SECONDS } from "./output.js";
 
 /** What may wait for a slow reader or disk, beyond the lead, before packets are dropped. */
@@ -115,13 +116,10 @@ export class ByteOutput implements Output {
     this.condition = settings.conditions.open("output", target.name);
   }
 
-  static toFile(path: string, settings: OutputSettings): ByteOutput {
-    const isStandard = path === "-" || path === "/dev/stdout";
-    return new ByteOutput(isStandard ? standardTarget() : fileTarget(path, settings.isBounded), settings);
-  }
-
-  static toTcp(host: string, port: number, settings: OutputSettings): ByteOutput {
-    return new ByteOutput(tcpTarget(host, port), settings);
+  static to(to: Bytes, settings: OutputSettings): ByteOutput {
+    if (to.kind === "tcp") return new ByteOutput(tcpTarget(to.host, to.port), settings);
+    const isStandard = to.path === "-" || to.path === "/dev/stdout";
+    return new ByteOutput(isStandard ? standardTarget() : fileTarget(to.path, settings.isBounded), settings);
   }
 
   get name(): string {
@@ -202,6 +200,7 @@ export class ByteOutput implements Output {
       if (this.state !== "lost") this.state = "closed";
       writer?.close();
       target.abandon?.();
+      this.condition.recover();
     }
   }
 

@@ -1,57 +1,12 @@
 /** The work of the thread that does nothing but pace datagrams, so that no reload or clip can unsettle their gaps. */
 import { setImmediate } from "node:timers/promises";
-import { explain } from "../../core/condition.js";
 import { Pacer, type Timer } from "../../core/pacer.js";
-import type { NetworkSink } from "../../io/net/paced-send.js";
-import { openRtpSender } from "../../io/net/rtp-sender.js";
-import { UdpSender } from "../../io/net/udp-sender.js";
 import { now, preciseTimer } from "../../io/timer.js";
-import { AirClock } from "./air-clock.js";
-import type { Datagrams } from "./destination.js";
-import { RETRY_SECONDS } from "./output.js";
-import type { OutputJob, OutputNews } from "./output-job.js";
+import { AirClock, MAX_CATCH_UP_MS } from "./air-clock.js";
+import type { Paced } from "./destination.js";
+import type { OutputJob, Post } from "./output-job.js";
 import { PACKETS_PER_DATAGRAM, PacketRing } from "./packet-ring.js";
-
-/** Time lost up to this is made up at once. More would be a burst that switches and receivers drop. */
-const MAX_CATCH_UP_MS = 100;
-const REPORT_MS = 1000;
-
-/** One address, opened again until it works. */
-class Receiver {
-  sink: NetworkSink | undefined;
-  private retryAt = Number.POSITIVE_INFINITY;
-  private reportAt = 0;
-
-  constructor(
-    private readonly to: Datagrams,
-    private readonly part: number,
-    private readonly rate: number,
-    private readonly post: (news: OutputNews) => void,
-  ) {}
-
-  async open(): Promise<void> {
-    const { to, part, post } = this;
-    const options = { ...to, warn() {}, onFailure: (why: string) => this.report(why) };
-    this.retryAt = Number.POSITIVE_INFINITY;
-    try {
-      this.sink = await (to.kind === "rtp" ? openRtpSender(options, this.rate, to.fec) : UdpSender.open(options));
-      post({ kind: "opened", part });
-    } catch (error) {
-      this.retryAt = now() + 1000 * RETRY_SECONDS;
-      post({ kind: "unopened", part, why: explain(error) });
-    }
-  }
-
-  tend(): void {
-    if (now() >= this.retryAt) void this.open();
-  }
-
-  private report(why: string): void {
-    if (now() < this.reportAt) return;
-    this.reportAt = now() + REPORT_MS;
-    this.post({ kind: "unsent", part: this.part, why });
-  }
-}
+import { Receiver } from "./receiver.js";
 
 /** Its times are milliseconds of the stream. */
 class StreamTimer implements Timer {
@@ -78,15 +33,9 @@ class StreamTimer implements Timer {
   }
 }
 
-export async function sendDatagrams(
-  job: OutputJob,
-  destinations: Datagrams[],
-  post: (news: OutputNews) => void,
-): Promise<void> {
-  const receivers = destinations.map((to, part) => new Receiver(to, part, job.rate, post));
-  // A name that is slow to look up holds up no other address.
-  const openings = receivers.map((receiver) => receiver.open());
-  await Promise.race([Promise.all(openings), new Promise((resolve) => setTimeout(resolve, 500).unref())]);
+export async function sendDatagrams(job: OutputJob, destinations: Paced[], post: Post): Promise<void> {
+  const receivers = destinations.map((to) => new Receiver(to, job.rate, post));
+  await Receiver.openAll(receivers);
   post({ kind: "ready" });
   const ring = new PacketRing(job.ring);
   const clock = new AirClock(job.clock);
@@ -94,7 +43,7 @@ export async function sendDatagrams(
   const pacer = new Pacer(job.rate, PACKETS_PER_DATAGRAM, timer, 1000 * job.start);
   const all = {
     write(datagram: Uint8Array): void {
-      for (const { sink } of receivers) sink?.write(datagram);
+      for (const receiver of receivers) receiver.write(datagram);
     },
   };
   clock.waitForStart();
@@ -105,5 +54,5 @@ export async function sendDatagrams(
     await setImmediate();
   }
   pacer.end(all);
-  await Promise.all(receivers.map(({ sink }) => sink?.close()));
+  await Promise.all(receivers.map((receiver) => receiver.close()));
 }

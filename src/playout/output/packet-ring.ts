@@ -29,7 +29,7 @@ export class PacketRing implements Source {
   /** The bytes that the reader has not finished with. */
   get backlog(): number {
     const { cells, bytes } = this;
-    return (cells[WRITTEN] - Atomics.load(cells, READ) + bytes.length) % bytes.length;
+    return (Atomics.load(cells, WRITTEN) - Atomics.load(cells, READ) + bytes.length) % bytes.length;
   }
 
   get room(): number {
@@ -54,18 +54,31 @@ export class PacketRing implements Source {
     Atomics.notify(this.cells, WRITTEN);
   }
 
-  /** Waits for packets. */
-  read(): Uint8Array | undefined {
+  /** Whether it has been closed, and all of it read. */
+  get isFinished(): boolean {
+    const { cells, bytes } = this;
+    return (
+      Atomics.load(cells, IS_CLOSED) === 1 && Atomics.load(cells, WRITTEN) === (cells[READ] + this.lent) % bytes.length
+    );
+  }
+
+  /** Lends up to so many packets, or none. It never waits. */
+  take(packets: number): Uint8Array {
     const { cells, bytes } = this;
     const at = (cells[READ] + this.lent) % bytes.length;
     Atomics.store(cells, READ, at);
+    const written = Atomics.load(cells, WRITTEN);
+    this.lent = Math.min(READ_SIZE, Math.max(0, packets) * PACKET_SIZE, (written < at ? bytes.length : written) - at);
+    return bytes.subarray(at, at + this.lent);
+  }
+
+  /** Waits for packets. */
+  read(): Uint8Array | undefined {
     for (;;) {
-      const isClosed = Atomics.load(cells, IS_CLOSED) === 1;
-      const written = Atomics.load(cells, WRITTEN);
-      this.lent = Math.min(READ_SIZE, (written < at ? bytes.length : written) - at);
-      if (this.lent > 0) return bytes.subarray(at, at + this.lent);
-      if (isClosed) return undefined;
-      Atomics.wait(cells, WRITTEN, written, WAIT_MS);
+      const batch = this.take(Number.POSITIVE_INFINITY);
+      if (batch.length > 0) return batch;
+      if (this.isFinished) return undefined;
+      Atomics.wait(this.cells, WRITTEN, this.cells[READ], WAIT_MS);
     }
   }
 }

@@ -6,12 +6,13 @@ import { PACKET_SIZE } from "../../core/packet.js";
 import { BATCH_SIZE } from "../../io/input.js";
 import { now, preciseTimer } from "../../io/timer.js";
 import { startThread } from "../background/thread.js";
+import { placeOf } from "./destination.js";
 import { LEAD_SECONDS, type Output, type OutputSettings, RETRY_SECONDS } from "./output.js";
 import type { OutputJob, OutputNews, OutputTask } from "./output-job.js";
 import { PacketRing } from "./packet-ring.js";
 
 /** What a ring holds beyond the lead. A radio may take some seconds to start. */
-const SPARE_SECONDS = { datagrams: 0.5, radio: 4 };
+const SPARE_SECONDS = { datagrams: 0.5, services: 0.5, server: 1.5, radio: 4 };
 /** A radio that has run this long without a fault has recovered. */
 const WELL_MS = 5000;
 
@@ -23,35 +24,39 @@ interface Running {
   since: number;
 }
 
-function namesOf(task: OutputTask): string[] {
-  if (task.kind === "datagrams") return task.destinations.map(({ kind, host, port }) => `${kind}://${host}:${port}`);
-  return [task.radio.kind === "iq" ? task.radio.path : task.radio.kind];
+/** By place. */
+function namesOf(task: OutputTask): Map<string, string> {
+  if (task.kind === "radio") return new Map([["radio", task.radio.kind === "iq" ? task.radio.path : task.radio.kind]]);
+  if (task.kind === "server") return new Map([["server", `the server on port ${task.port}`]]);
+  const destinations = task.kind === "datagrams" ? task.destinations : task.routes.map(({ to }) => to);
+  return new Map(destinations.map((to) => [placeOf(to), to.name]));
 }
 
-/** An output whose work blocks, and so has a thread: all the UDP and RTP addresses, or one radio. */
+/** An output that has a thread: the multiplex's network addresses, those of its services, the server, or one radio. */
 export class ThreadOutput implements Output {
   readonly name: string;
   readonly pushesBack = true;
   failure: Error | undefined;
   isLost = false;
   droppedPackets = 0;
+  /** Settles when its thread is ready, or has failed. */
+  started: Promise<void> = Promise.resolve();
   private running: Running | undefined;
   private retryAt = Number.POSITIVE_INFINITY;
   private readonly condition: Condition;
   private readonly overflow: Condition;
-  private readonly parts: Condition[];
+  private readonly parts = new Map<string, Condition>();
   /** Why each address that is not open is not. */
-  private readonly unopened = new Map<number, string>();
+  private readonly unopened = new Map<string, string>();
 
   constructor(
-    readonly task: OutputTask,
+    public task: OutputTask,
     private readonly settings: OutputSettings,
   ) {
-    const names = namesOf(task);
-    this.name = names.join(", ");
+    this.name = task.kind === "services" ? "the services' outputs" : [...namesOf(task).values()].join(", ");
     this.condition = settings.conditions.open("output", this.name);
     this.overflow = settings.conditions.open("output", this.name);
-    this.parts = names.map((name) => settings.conditions.open("output", name));
+    this.followParts();
   }
 
   get isFull(): boolean {
@@ -80,7 +85,7 @@ export class ThreadOutput implements Output {
     const running = { worker, ring, exited: new Promise((resolve) => worker.on("exit", resolve)), since: now() };
     this.running = running;
     this.retryAt = Number.POSITIVE_INFINITY;
-    return new Promise((resolve) => {
+    this.started = new Promise((resolve) => {
       const hear = (news: OutputNews): void => {
         if (this.running === running) this.hear(news);
         if (news.kind === "ready" || news.kind === "failed") resolve();
@@ -88,6 +93,15 @@ export class ThreadOutput implements Output {
       worker.on("message", hear);
       worker.on("error", (error) => hear({ kind: "failed", why: explain(error) }));
     });
+    return this.started;
+  }
+
+  /** Hands the thread an edited task. */
+  follow(task: OutputTask): void {
+    if (JSON.stringify(task) === JSON.stringify(this.task)) return;
+    this.task = task;
+    this.followParts();
+    this.running?.worker.postMessage(task);
   }
 
   write(packets: Uint8Array): void {
@@ -98,7 +112,7 @@ export class ThreadOutput implements Output {
 
   tend(): void {
     if (now() >= this.retryAt) void this.open();
-    for (const [part, why] of this.unopened) this.parts[part].fail(`${why}; trying again until it works`);
+    for (const [part, why] of this.unopened) this.parts.get(part)?.fail(`${why}; trying again until it works`);
     if (!this.running || now() - this.running.since < WELL_MS) return;
     this.condition.recover(`${this.name} takes the stream again`);
   }
@@ -115,17 +129,33 @@ export class ThreadOutput implements Output {
     await running.worker.terminate();
   }
 
+  private followParts(): void {
+    const { parts } = this;
+    const names = namesOf(this.task);
+    for (const [part, condition] of parts) {
+      if (names.has(part)) continue;
+      condition.recover();
+      parts.delete(part);
+      this.unopened.delete(part);
+    }
+    for (const [part, name] of names)
+      if (!parts.has(part)) parts.set(part, this.settings.conditions.open("output", name));
+  }
+
   private hear(news: OutputNews): void {
-    if (news.kind === "unsent") this.parts[news.part].incident(news.why);
     if (news.kind === "failed") this.fail(news.why);
+    const condition = "part" in news ? this.parts.get(news.part) : undefined;
+    if (!condition) return;
+    if (news.kind === "unsent") condition.incident(news.why);
+    if (news.kind === "disconnected") condition.fail(`${news.why}; trying again until it works`);
     if (news.kind === "opened") {
       this.unopened.delete(news.part);
-      this.parts[news.part].recover(`${this.parts[news.part].name} takes the stream`);
+      condition.recover(`${condition.name} takes the stream`);
       this.failure = undefined;
     }
     if (news.kind === "unopened") {
       this.unopened.set(news.part, news.why);
-      if (this.unopened.size === this.parts.length) this.failure = new UsageError(news.why);
+      if (this.unopened.size === this.parts.size) this.failure = new UsageError(news.why);
     }
   }
 

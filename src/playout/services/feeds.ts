@@ -1,4 +1,6 @@
-import { NULL_PID } from "../../core/packet.js";
+import { isPipedToEncoder } from "../../io/relay/connectors.js";
+import { parseStreamAddress } from "../../io/stream-address.js";
+import { NULL_PID, PID_COUNT } from "../../core/packet.js";
 import { LiveConnection } from "../../multiplexer/live-connection.js";
 import type { LiveState } from "../../multiplexer/live-state.js";
 import { NumberPool, type PidMap } from "../../multiplexer/number-pool.js";
@@ -6,7 +8,7 @@ import type { Surroundings } from "../background/host.js";
 
 const FIRST_FEED_PID = 0x1000;
 /** Beyond so many, a service forgets the PIDs that its feed no longer has. */
-const MAX_REMEMBERED_PIDS = 16;
+const MAX_REMEMBERED_PIDS = 32;
 
 /** The output's PIDs for one service's feed. They are remembered, so that a stream which comes back has its old one. */
 export class FeedPids implements PidMap {
@@ -31,6 +33,12 @@ export class FeedPids implements PidMap {
     this.pool.release(this, own);
   }
 
+  /** For the feed that has this place among the service's. */
+  forFeed(index: number): PidMap {
+    const offset = index * PID_COUNT;
+    return { take: (own) => this.take(offset + own), release: (own) => this.release(offset + own) };
+  }
+
   close(): void {
     this.pool.keepOnly(this, []);
   }
@@ -47,26 +55,24 @@ export class Feeds {
     private readonly arrival: () => number,
   ) {}
 
-  listen(address: string, listener: LiveState): void {
-    const { host, conditions } = this.surroundings;
-    const connection =
-      this.connections.get(address) ?? new LiveConnection(address, host.openLiveSource, conditions, this.arrival);
-    this.connections.set(address, connection);
-    connection.listeners.add(listener);
-  }
-
-  leave(address: string, listener: LiveState): void {
-    this.connections.get(address)?.listeners.delete(listener);
+  /**
+   * Returns how to leave.
+   * @param encoderWords ffmpeg's, for a stream that is to be encoded
+   */
+  listen(address: string, encoderWords: string[] | undefined, listener: LiveState): () => void {
+    const { listeners } = this.connect(address, encoderWords);
+    listeners.add(listener);
+    return () => listeners.delete(listener);
   }
 
   /** An address that no one wants any more is closed here, so that an edit which moves it between services keeps it open. */
   poll(): void {
-    for (const [address, connection] of this.connections) {
-      if (connection.listeners.size > 0) {
+    for (const [key, connection] of this.connections) {
+      if (connection.listeners.size + connection.taps.size > 0) {
         connection.poll();
       } else {
         connection.source.close();
-        this.connections.delete(address);
+        this.connections.delete(key);
       }
     }
   }
@@ -74,5 +80,21 @@ export class Feeds {
   close(): void {
     for (const { source } of this.connections.values()) source.close();
     this.connections.clear();
+  }
+
+  private connect(address: string, words?: string[]): LiveConnection {
+    const { host, conditions } = this.surroundings;
+    const key = JSON.stringify([address, words]);
+    const tap = (write: (batch: Uint8Array) => void): (() => void) => {
+      const { taps } = this.connect(address);
+      const sink = { write };
+      taps.add(sink);
+      return () => taps.delete(sink);
+    };
+    const encoding = words && { words, tap: isPipedToEncoder(parseStreamAddress(address, "in")) ? tap : undefined };
+    const connection =
+      this.connections.get(key) ?? new LiveConnection(address, host.openLiveSource, conditions, this.arrival, encoding);
+    this.connections.set(key, connection);
+    return connection;
   }
 }

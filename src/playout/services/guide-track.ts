@@ -1,3 +1,5 @@
+import { rateOfSections } from "../../content/epg/eit/repetition.js";
+import type { Feed } from "./feed.js";
 import { EitCarousel } from "../../content/epg/eit/carousel.js";
 import { EitEngine } from "../../content/epg/eit/engine.js";
 import type { GuideEvent } from "../../content/epg/guide.js";
@@ -15,6 +17,15 @@ import { type Air, type ClaimQueue, isSame, type StreamEntry, type Track } from 
 
 /** So many services of a new guide are laid out in each stride of the stream. */
 const SERVICES_AT_A_TIME = 2;
+/** The most of a feed's rate that its guide may have. */
+const FEED_GUIDE_SHARE = 0.1;
+
+/** A feed's guide, as it was when it was last put on air. */
+interface Relayed {
+  feed: Feed;
+  revision: number;
+  rate: number;
+}
 
 function optionsOf({ settings }: Plan): GuideOrder["options"] {
   return {
@@ -43,7 +54,7 @@ export function leastGuideRate(plan: Plan, now: number): number {
   );
 }
 
-/** The EIT, TDT and TOT: from the guide, or else from what each service plays. */
+/** The EIT, TDT and TOT: from the guide, or else from a service's feed, or else from what it plays. */
 export class GuideTrack implements Track<Plan> {
   /** The bit/s that the loaded guide needs. */
   neededRate: number | undefined;
@@ -56,6 +67,7 @@ export class GuideTrack implements Track<Plan> {
   private time: number;
   /** The services whose events in the guide have all ended. */
   private readonly exhausted = new Set<number>();
+  private readonly relayed = new Map<number, Relayed>();
   private readonly staleness: Condition;
 
   /**
@@ -97,6 +109,7 @@ export class GuideTrack implements Track<Plan> {
       this.feed.forget(id);
       this.engine.removeService(id);
       this.exhausted.delete(id);
+      this.relayed.delete(id);
     }
     this.open();
   }
@@ -107,10 +120,25 @@ export class GuideTrack implements Track<Plan> {
     if (events && this.feed.endOf(id) === undefined) this.engine.setEvents(id, events);
   }
 
+  /** Says which feed a service has just now. */
+  relay(id: number, feed: Feed | undefined): void {
+    const earlier = this.relayed.get(id);
+    const isWanted = feed?.isOnAir && feed.guide.revision > 0 && this.feed.endOf(id) === undefined;
+    if (!feed || !isWanted) {
+      if (this.relayed.delete(id)) this.engine.relay(id, []);
+    } else if (earlier?.feed !== feed || earlier.revision !== feed.guide.revision) {
+      const { sections, revision } = feed.guide;
+      const needed = rateOfSections(sections, this.air.unixAt(this.air.now()));
+      this.engine.relay(id, sections);
+      this.relayed.set(id, { feed, revision, rate: Math.min(needed, FEED_GUIDE_SHARE * feed.rate) });
+    }
+  }
+
   advance(until: number): boolean {
     const { carousel, queues } = this;
     this.applySome(SERVICES_AT_A_TIME);
     carousel.rate = this.rate();
+    for (const { rate } of this.relayed.values()) carousel.rate += rate;
     const spacing = (PACKET_BITS * PCR_HZ) / carousel.rate;
     const unixAtZero = this.air.unixAt(0);
     for (; this.time < until; this.time += spacing) {
@@ -151,6 +179,7 @@ export class GuideTrack implements Track<Plan> {
     this.carousel = new EitCarousel(this.engine, 1);
     this.feed = new GuideFeed(this.engine, warn);
     this.exhausted.clear();
+    this.relayed.clear();
     this.markScrambled();
     for (const id of this.ownEvents.keys()) this.announce(id);
   }

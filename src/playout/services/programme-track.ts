@@ -3,7 +3,8 @@ import type { ServiceSignalling } from "../../psi/live/multiplex-tables.js";
 import { languagePids, pidOfRole, type ServicePlan } from "../settings/plan.js";
 import { covers } from "../settings/profile.js";
 import type { Captions } from "./captions.js";
-import { Feed } from "./feed.js";
+import type { Feed } from "./feed.js";
+import { FeedChooser } from "./feed-chooser.js";
 import type { FeedPids, Feeds } from "./feeds.js";
 import type { NowNext } from "./now-next.js";
 import { Player } from "./player.js";
@@ -26,7 +27,7 @@ export interface ProgrammeParts {
 
 /** A service's pictures, sound and subtitles: from its feed while that is alive, and otherwise from its clips. */
 export class ProgrammeTrack implements Track<ServicePlan> {
-  private feed: Feed | undefined;
+  private readonly feeds: FeedChooser;
   private player: Player | undefined;
   private subtitles: SubtitleTrack | undefined;
   private announcedRevision = -1;
@@ -36,7 +37,13 @@ export class ProgrammeTrack implements Track<ServicePlan> {
     private readonly parts: ProgrammeParts,
     private readonly air: Air,
   ) {
+    this.feeds = new FeedChooser(plan, parts.feeds, parts.feedPids, air);
     this.follow(plan);
+  }
+
+  /** The one that should be on air, whether or not it is. */
+  get feed(): Feed | undefined {
+    return this.feeds.current;
   }
 
   get isTried(): boolean {
@@ -64,14 +71,11 @@ export class ProgrammeTrack implements Track<ServicePlan> {
   }
 
   follow(plan: ServicePlan): void {
-    const { feeds, feedPids, captions } = this.parts;
-    const { feed, subtitles: page, name } = plan.settings;
+    const { captions } = this.parts;
+    const { subtitles: page, name } = plan.settings;
     const earlier = this.plan;
     this.plan = plan;
-    if (!feed || !this.feed?.follow(feed)) {
-      this.feed?.close();
-      this.feed = feed && new Feed(feed, feedPids, feeds, this.air);
-    }
+    this.feeds.follow(plan);
     const hasSameTracks = isSame(plan.treatment.languages, earlier.treatment.languages);
     if (hasSameTracks && covers(plan.format.profile, earlier.format.profile)) this.player?.retune(plan.format.profile);
     else this.stopPlayer(earlier);
@@ -86,7 +90,7 @@ export class ProgrammeTrack implements Track<ServicePlan> {
   }
 
   advance(until: number): boolean {
-    this.feed?.advance(until);
+    this.feeds.advance(until);
     if (this.feed?.isOnAir) {
       this.stopPlayer();
       return true;
@@ -125,12 +129,13 @@ export class ProgrammeTrack implements Track<ServicePlan> {
   moveClock(seconds: number): void {
     this.parts.rundown.lineup.moveClock(seconds);
     this.parts.nowNext.forget();
+    this.feeds.follow();
     this.announce();
   }
 
   close(): void {
     this.stopPlayer();
-    this.feed?.close();
+    this.feeds.close();
     this.subtitles?.close();
   }
 

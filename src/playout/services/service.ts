@@ -1,3 +1,6 @@
+import { preferFedComponents } from "./feed-overrides.js";
+import { findDescriptor } from "../../psi/index.js";
+import type { Feed } from "./feed.js";
 import type { GuideEvent } from "../../content/epg/guide.js";
 import type { Condition } from "../../core/condition.js";
 import type { Stage } from "../../core/stage.js";
@@ -99,6 +102,11 @@ export class Service {
     return this.programme.part?.isStandingIn ?? true;
   }
 
+  /** The feed that it should be playing. */
+  get feed(): Feed | undefined {
+    return this.programme.part?.feed;
+  }
+
   get isTried(): boolean {
     return [...this.tracks.values()].every(({ part }) => part?.isTried ?? true);
   }
@@ -176,12 +184,19 @@ export class Service {
     // Every PID that the feed has been given, whether or not the PMT lists it just now.
     this.scrambledPids = new Set([
       pidOfRole(plan, "main"),
-      ...languagePids(plan, "sound").map(({ pid }) => pid),
+      pidOfRole(plan, "teletext"),
+      ...[...languagePids(plan, "sound"), ...languagePids(plan, "subtitles")].map(({ pid }) => pid),
       ...this.feedPids.given.values(),
     ]);
     streams.sort((a, b) => rank(a) - rank(b));
-    const { type, picture } = presentationOf(format.profile, streams);
+    const { type: ownType, picture } = presentationOf(format.profile, streams);
+    const { feed } = this;
     const components = describeComponents(streams, picture, plan.language);
+    const fed = feed?.sdt?.service_descriptor_loop ?? [];
+    // Sets store the type, so it is the feed's even while filler stands in, and a slot's feed does not change it.
+    const fedType = settings.feed && !settings.radio ? findDescriptor(fed, "service_descriptor")?.service_type : undefined;
+    const type = fedType ?? ownType;
+    const descriptors = feed?.isOnAir ? preferFedComponents(components.descriptors, fed) : components.descriptors;
     return {
       id,
       type,
@@ -193,10 +208,10 @@ export class Service {
         stream_loop: components.streams,
       },
       sdt: {
-        EIT_schedule_flag: multiplex.guide !== undefined,
+        EIT_schedule_flag: multiplex.guide !== undefined || feed?.sdt?.EIT_schedule_flag === true,
         EIT_present_following_flag: true,
-        free_CA_mode: key !== undefined,
-        service_descriptor_loop: [namingOf(settings, multiplex, type), ...components.descriptors],
+        free_CA_mode: key !== undefined || (feed?.isOnAir && feed.sdt?.free_CA_mode) === true,
+        service_descriptor_loop: [namingOf(settings, multiplex, type), ...descriptors],
       },
     };
   }

@@ -1,3 +1,4 @@
+import { type FeedSettings, feedsOf } from "./feed-settings.js";
 import { AIT_INTERVAL_SECONDS } from "../../content/hbbtv/application.js";
 import { FIELDS_PER_SECOND } from "../../content/teletext/carousel.js";
 import { UsageError } from "../../core/errors.js";
@@ -7,7 +8,7 @@ import { formatFrameRate } from "../../media/video/frame-rate.js";
 import { transportRate } from "../../rf/rates.js";
 import type { MultiplexSettings, ServiceSettings } from "./multiplex-file.js";
 import { languagePids, type Plan, type ServicePlan } from "./plan.js";
-import { PCR_INTERVAL_MS } from "./profile.js";
+import { PCR_INTERVAL_MS, type Profile } from "./profile.js";
 
 export interface BudgetLine {
   owner: string;
@@ -67,6 +68,11 @@ export function carouselRateOf({ folder, events, rate }: NonNullable<ServiceSett
   return events === undefined ? 0 : EVENT_OBJECT_RATE;
 }
 
+/** The bit/s that a feed is sure of. */
+export function feedRateOf({ rate, encode }: FeedSettings, { video, audio }: Profile): number {
+  return encode ? (video?.transportRate ?? PCR_RATE) + audio.transportRate : rate;
+}
+
 function serviceLines(plan: ServicePlan): BudgetLine[] {
   const { id, settings, format } = plan;
   const { languages } = plan.treatment;
@@ -76,9 +82,10 @@ function serviceLines(plan: ServicePlan): BudgetLine[] {
   const add = (what: string, rate: number): number =>
     lines.push({ owner: `${id} ${settings.name}`, what, rate: Math.ceil(rate) });
   const mainRate = video?.transportRate ?? PCR_RATE;
+  const feedRates = feedsOf(settings).map((each) => feedRateOf(each, format.profile) + PCR_RATE);
   if (feed) {
     // A feed and its filler take turns.
-    add("live feed", Math.max(feed.rate + PCR_RATE, mainRate + languages.length * audio.transportRate));
+    add("live feed", Math.max(...feedRates, mainRate + languages.length * audio.transportRate));
   } else {
     add(
       video ? `${video.codec} ${video.width}x${video.height} at ${formatFrameRate(video.frameRate)} Hz` : "PCR",
@@ -89,6 +96,8 @@ function serviceLines(plan: ServicePlan): BudgetLine[] {
       add(`${audio.codec} at ${audio.sampleRate / 1000} kHz${which}`, audio.transportRate);
     }
   }
+  const beyondClips = Math.max(...feedRates) - totalOf(lines);
+  if (beyondClips > 0) add("more for live feeds", beyondClips);
   const texts = [...(teletext ? ["teletext"] : []), ...(subtitles === undefined ? [] : ["subtitles"])];
   // A packet holds four units, and the header of each field's PES packet takes the room of one.
   if (texts.length > 0) add(texts.join(", "), ((teletextLines(settings) + 1) / 4) * FIELDS_PER_SECOND * PACKET_BITS);
@@ -96,7 +105,7 @@ function serviceLines(plan: ServicePlan): BudgetLine[] {
     const aitBytes = AIT_BYTES + Buffer.byteLength(hbbtv.url ?? hbbtv.entry ?? "");
     add("HbbTV", tableRate(aitBytes, 1 / AIT_INTERVAL_SECONDS) + carouselRateOf(hbbtv));
   }
-  add("PMT", tableRate((feed ? 300 : 150) + PMT_BYTES_PER_LANGUAGE * extraLanguages(plan), 10));
+  add("PMT", tableRate((feedRates.length > 0 ? 300 : 150) + PMT_BYTES_PER_LANGUAGE * extraLanguages(plan), 10));
   return lines;
 }
 

@@ -1,10 +1,10 @@
 /** The file that describes a multiplex for tscast. */
 
+import { feed } from "./feed-settings.js";
 import { dirname, resolve } from "node:path";
 import { type Locality, localityOf, parseCountry } from "../../content/epg/locality.js";
 import { UsageError, type Warn } from "../../core/errors.js";
 import { integer } from "../../io/command-line/values.js";
-import { parseReceiverUrl } from "../../io/net/url.js";
 import { readTextFile } from "../../io/text-file.js";
 import { PRIVATE_NETWORK_ID, SPECIFIERS } from "../../psi/countries.js";
 import { SourceDocument } from "../../psi/files/document.js";
@@ -12,7 +12,7 @@ import { type DescriptorInput, encodeDescriptor, TEXT_ENCODINGS } from "../../ps
 import { highestChannelNumber } from "../../psi/live/channel-numbers.js";
 import { TableError, within } from "../../psi/syntax/error.js";
 import { inPreferredTable } from "../../psi/text/table-choice.js";
-import { parseDestination } from "../output/destination.js";
+import { type Destination, parseDestination, parseServiceDestination, placeOf } from "../output/destination.js";
 import { audio, entry, logo, loudness, slideSeconds, subtitles, video } from "./clip-settings.js";
 import { language, matching, oneOf, path, rate, whole, words } from "./kinds.js";
 import { inNetwork, modulation } from "./radio.js";
@@ -49,17 +49,19 @@ const timeZone = mapped(words, (zone) => {
   }
 });
 
-const slot = group({
+const slotFields = group({
   at: required(mapped(words, parseStartTime), "HH:MM or HH:MM:SS for every day, or a date and time for once"),
   days: optional(listOf(oneOf(...WEEKDAYS)), "the days on which a daily slot applies"),
-  play: required(listOf(entry), "the clips, played from the slot's start until the next slot's"),
+  play: optional(listOf(entry), "the clips, played from the slot's start until the next slot's"),
+  feed: optional(feed, "a live stream to play; any clips then stand in while it is silent"),
   repeat: defaulted(yesOrNo, true, "whether the clips loop, rather than give way to filler"),
   shuffle: optional(yesOrNo, "by default the service's"),
 });
 
-const feedAddress = mapped(words, (address, folder) =>
-  parseReceiverUrl(address) ? address : resolve(folder, address),
-);
+const slot = mapped(slotFields, ({ play, ...rest }) => {
+  if (!play && !rest.feed) throw new UsageError("a slot needs play, or feed");
+  return { ...rest, play: play ?? [] };
+});
 
 const serviceFields = group({
   name: required(name, "the name in channel lists"),
@@ -80,17 +82,8 @@ const serviceFields = group({
   shuffle: defaulted(yesOrNo, false, "whether each round of the clips has another order"),
   duration: optional(slideSeconds, "how many seconds each picture is shown; by default 10"),
   music: optional(listOf(path), "files, folders or lists of sound, which runs on behind the slides"),
-  feed: optional(
-    group(
-      {
-        from: required(feedAddress, "udp://ADDRESS:PORT, rtp://ADDRESS:PORT, a FIFO or a device"),
-        service: optional(whole(1, 0xffff), "which of the feed's services; by default the first"),
-        rate: defaulted(rate, "4M", "the most that it sends, for the budget"),
-      },
-      () => "from",
-    ),
-    "a live stream to pass on",
-  ),
+  feed: optional(feed, "a live stream to pass on"),
+  to: optional(listOf(mapped(words, parseServiceDestination)), "outputs that get this service alone, for IPTV"),
   filler: optional(path, "a clip to play in place of black and silence"),
   video: optional(
     video,
@@ -223,6 +216,11 @@ export function namedEntries(service: ServiceSettings): Entry[] {
   return [...writtenEntries(service), ...musicEntries(service)];
 }
 
+/** The multiplex's, and then each service's own. */
+export function outputsOf({ to, services }: MultiplexSettings): Destination[] {
+  return [...to, ...services.flatMap((service) => service.to ?? [])];
+}
+
 /** The clips, folders and lists that a service's slots name. */
 export function writtenEntries(service: ServiceSettings): Entry[] {
   return slotsOf(service).flatMap(({ play }) => play);
@@ -295,7 +293,18 @@ export const multiplexSettings: Setting<MultiplexSettings> = mapped(fields, (giv
     throw within(new TableError(`give from 1 to ${MAX_SERVICES}`), "services");
   if (settings.rate && settings.modulation)
     throw within(new TableError("the modulation sets the rate; give only one of them"), "rate");
+  const places = new Set(settings.to.map(placeOf));
   for (const [index, each] of services.entries()) {
+    for (const place of each.to?.map(placeOf) ?? []) {
+      if (places.has(place))
+        throw within(
+          new TableError("another stream is sent there too; give each its own port or file"),
+          "services",
+          index,
+          "to",
+        );
+      places.add(place);
+    }
     const shared = (["name", "id", "number"] as const).find(
       (key) => each[key] !== undefined && services.findIndex((other) => other[key] === each[key]) < index,
     );

@@ -62,7 +62,7 @@ export function profileWishesOf({ radio, video, audio }: ServiceSettings): Profi
 
 function wishesOf(settings: ServiceSettings): string {
   const { feed, filler } = settings;
-  return JSON.stringify({ ...profileWishesOf(settings), feed: feed && (filler === undefined ? "black" : "filler") });
+  return JSON.stringify({ ...profileWishesOf(settings), feed: feed && (feed.encode ? "encoded" : filler === undefined ? "black" : "filler") });
 }
 
 export function identityOf({ id, basePid, settings, format }: ServicePlan): ServiceIdentity {
@@ -120,7 +120,7 @@ export async function findFormat(
   const { feed, filler } = settings;
   const wishes = profileWishesOf(settings);
   const { radio, video, audio } = wishes;
-  if (feed && filler === undefined)
+  if (feed && !feed.encode && filler === undefined)
     return {
       profile: chooseProfile({ radio, video: video ?? FEED_FILLER.video, audio: audio ?? FEED_FILLER.audio }, []),
       basis: "settled",

@@ -2,7 +2,7 @@
 import { ByteQueue } from "../../core/bytes.js";
 import { crc32 } from "../../core/crc.js";
 import { DataError, once, type Warn } from "../../core/errors.js";
-import { PacketFramer, startsPackets } from "../../core/framer.js";
+import { BYTES_TO_TELL_LAYOUT, findLayout, PacketFramer } from "../../core/framer.js";
 import {
   hasTransportError,
   isScrambled,
@@ -18,8 +18,6 @@ import { SectionAssembler } from "../../core/section-assembler.js";
 import type { Sink, Stage } from "../../core/stage.js";
 import type { FoundSection } from "./versions.js";
 
-/** Enough to see three packets, wherever in one the input starts. */
-const BYTES_TO_TELL = 4 * PACKET_SIZE;
 /** Sections are remembered in two generations of this many, so that memory stays flat on a live stream. */
 const GENERATION = 100_000;
 /** Those below carry nothing but PSI and SI. */
@@ -28,13 +26,6 @@ const FIRST_FREE_PID = 0x20;
 /** Carousels and encapsulated IP: data rather than tables. */
 function isBulkData(tableId: number): boolean {
   return tableId >= 0x3a && tableId <= 0x3e && tableId !== 0x3d;
-}
-
-function isStream(start: Uint8Array): boolean {
-  const layout = { size: PACKET_SIZE, syncAt: 0 };
-  const offsets = start.length < BYTES_TO_TELL ? Number(start.length % PACKET_SIZE === 0) : PACKET_SIZE;
-  for (let at = 0; at < offsets; at++) if (startsPackets(start, at, layout)) return true;
-  return false;
 }
 
 interface Follower extends Sink {
@@ -73,7 +64,7 @@ export class SectionScanner {
       return;
     }
     this.start.append(bytes);
-    if (this.start.length >= BYTES_TO_TELL) this.begin();
+    if (this.start.length >= BYTES_TO_TELL_LAYOUT) this.begin();
   }
 
   end(): void {
@@ -86,7 +77,7 @@ export class SectionScanner {
 
   private begin(): { stage: Stage; sink: Sink } {
     const { bytes } = this.start;
-    if (/\.ts$/i.test(this.name) || (!/\.sec$/i.test(this.name) && isStream(bytes))) {
+    if (/\.ts$/i.test(this.name) || (!/\.sec$/i.test(this.name) && findLayout(bytes))) {
       const stage = new PacketFramer((message) => this.warn(`${this.name}: ${message}`));
       this.cutter = { stage, sink: { write: (batch) => this.sortPackets(batch) } };
     } else {

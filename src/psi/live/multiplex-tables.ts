@@ -9,6 +9,8 @@ export interface ServiceSignalling {
   /** service_type of EN 300 468. */
   type: number;
   channelNumber?: number;
+  /** Whether sets leave it out of their lists, so that only its number reaches it. */
+  isHidden?: boolean;
   pmt: Omit<TableInputNamed<"program_map_section">, "table" | "program_number">;
   sdt: Omit<NonNullable<TableInputNamed<"service_description_section">["service_loop"]>[number] & object, "service_id">;
 }
@@ -54,8 +56,10 @@ function serviceList(services: readonly ServiceSignalling[]): DescriptorInput[] 
 
 function transportLoop(multiplex: MultiplexSignalling): DescriptorInput[] {
   const { services, transportDescriptors = [], channelNumberSpecifier = SPECIFIERS.eacem, country } = multiplex;
-  const numbers = services.flatMap(({ id, channelNumber }) =>
-    channelNumber === undefined ? [] : { service_id: id, logical_channel_number: channelNumber },
+  const numbers = services.flatMap(({ id, channelNumber, isHidden }) =>
+    channelNumber === undefined
+      ? []
+      : { service_id: id, logical_channel_number: channelNumber, visible_service_flag: !isHidden },
   );
   const loop = [
     ...transportDescriptors,

@@ -1,7 +1,14 @@
 import { NULL_PID, PACKET_SIZE, PID_COUNT, pidOf } from "../../core/packet.js";
 import { SectionAssembler } from "../../core/section-assembler.js";
 import type { Sink } from "../../core/stage.js";
-import { type Descriptor, decodeSectionAs, findDescriptor, type SectionNamed, type TableName } from "../index.js";
+import {
+  type Descriptor,
+  decodeSectionAs,
+  decodeSectionExactly,
+  findDescriptor,
+  type SectionNamed,
+  type TableName,
+} from "../index.js";
 import { CAT_PID, EIT_PID, NIT_PID, PAT_PID, RST_PID, SDT_PID, TIME_PID } from "./pids.js";
 
 export type Pmt = SectionNamed<"program_map_section">;
@@ -41,7 +48,10 @@ export function pidsOf(pmt: Pmt): number[] {
 class CurrentTable<Name extends TableName> {
   private readonly known = new Map<number, { bytes: Buffer; section: SectionNamed<Name> }>();
 
-  constructor(private readonly name: Name) {}
+  constructor(
+    private readonly name: Name,
+    private readonly isExact: boolean,
+  ) {}
 
   get sections(): SectionNamed<Name>[] {
     return [...this.known].sort(([a], [b]) => a - b).map(([, { section }]) => section);
@@ -52,8 +62,10 @@ class CurrentTable<Name extends TableName> {
     const [number, last] = [bytes[6], bytes[7]];
     if (this.known.get(number)?.bytes.equals(bytes) || !(bytes[5] & 1) || number > last) return false;
     const copy = Buffer.from(bytes);
-    const section = decodeSectionAs(this.name, copy);
-    if (!section) return false;
+    const plain = decodeSectionAs(this.name, copy);
+    if (!plain) return false;
+    const exact = this.isExact ? decodeSectionExactly(copy) : undefined;
+    const section = exact?.table === this.name ? (exact as SectionNamed<Name>) : plain;
     for (const other of this.known.keys()) if (other > last) this.known.delete(other);
     this.known.set(number, { bytes: copy, section });
     return true;
@@ -64,17 +76,29 @@ class CurrentTable<Name extends TableName> {
 export class StreamTables {
   /** Goes up with each change. */
   revision = 0;
-  private readonly pat = new CurrentTable("program_association_section");
-  private readonly cat = new CurrentTable("conditional_access_section");
-  private readonly sdt = new CurrentTable("service_description_section");
-  private readonly nit = new CurrentTable("network_information_section");
+  /** Those of every section that it has been given. */
+  readonly tableIds = new Set<number>();
+  private readonly isExact: boolean;
+  private readonly pat = new CurrentTable("program_association_section", false);
+  private readonly cat = new CurrentTable("conditional_access_section", false);
+  private readonly sdt: CurrentTable<"service_description_section">;
+  private readonly nit: CurrentTable<"network_information_section">;
   private programs = new Map<number, { pid: number; pmt: CurrentTable<"program_map_section"> }>();
   private readonly readers = new Array<{ assembler: SectionAssembler; sink: Sink } | undefined>(PID_COUNT).fill(
     undefined,
   );
 
-  /** @param onSection is lent every section of the PSI and SI PIDs, its CRC unchecked */
-  constructor(private readonly onSection?: (pid: number, section: Uint8Array) => void) {
+  /**
+   * @param onSection is lent every section of the PSI and SI PIDs, its CRC unchecked
+   * @param options.isExact for tables that are to be sent on: text then comes in whichever form gives the same bytes
+   */
+  constructor(
+    private readonly onSection?: (pid: number, section: Uint8Array) => void,
+    options: { isExact?: boolean } = {},
+  ) {
+    this.isExact = options.isExact ?? false;
+    this.sdt = new CurrentTable("service_description_section", this.isExact);
+    this.nit = new CurrentTable("network_information_section", this.isExact);
     for (const pid of [PAT_PID, CAT_PID, NIT_PID, SDT_PID]) this.watch(pid);
     if (onSection) for (const pid of [EIT_PID, RST_PID, TIME_PID]) this.watch(pid);
   }
@@ -141,6 +165,7 @@ export class StreamTables {
       this.revision++;
       if (pid === PAT_PID) this.followPat();
     }
+    this.tableIds.add(section[0]);
     this.onSection?.(pid, section);
   }
 
@@ -161,7 +186,7 @@ export class StreamTables {
       const kept = earlier.get(program_number);
       this.programs.set(
         program_number,
-        kept?.pid === PID ? kept : { pid: PID, pmt: new CurrentTable("program_map_section") },
+        kept?.pid === PID ? kept : { pid: PID, pmt: new CurrentTable("program_map_section", this.isExact) },
       );
       this.watch(PID);
     }

@@ -18,6 +18,8 @@ export interface TableTraits {
   interval?: number;
   /** The loops whose items are shared out over several sections when one cannot hold them. */
   splits?: readonly string[];
+  /** Whether its table_id has forms that are not declared, such as encrypted ones. Those are read as unknown. */
+  hasOtherForms?: boolean;
 }
 
 export interface TableDeclaration<F extends Fields = Fields> extends TableTraits {

@@ -1,4 +1,5 @@
 /** Every table that we know. */
+
 import type { TableInputs, TableOutputs, TableSet } from "../syntax/table.js";
 import { atscTables } from "./atsc.js";
 import { dataTables } from "./data.js";
@@ -6,10 +7,12 @@ import { demonstrationTables } from "./demonstration.js";
 import { dvbTables } from "./dvb.js";
 import { isdbTables } from "./isdb.js";
 import { mpegTables } from "./mpeg.js";
+import { spliceTables } from "./splice.js";
 
 type Known = typeof mpegTables &
   typeof dvbTables &
   typeof dataTables &
+  typeof spliceTables &
   typeof atscTables &
   typeof isdbTables &
   typeof demonstrationTables;
@@ -18,6 +21,7 @@ export const TABLES: TableSet = {
   ...mpegTables,
   ...dvbTables,
   ...dataTables,
+  ...spliceTables,
   ...atscTables,
   ...isdbTables,
   ...demonstrationTables,

@@ -1,8 +1,9 @@
 import { ByteQueue } from "../../core/bytes.js";
 import { PCR_HZ, pcrDifference, StreamClock } from "../../core/clock.js";
 import { hasPcr, PACKET_SIZE, pcrOf, pidOf, startsUnit, writePcr } from "../../core/packet.js";
-import { decodeTimeOf, findStampedPes, shiftStamps, streamIdOf } from "../../core/pes.js";
+import { decodeTimeOf, findStampedPes, isVideoStreamId, shiftStamps, streamIdOf } from "../../core/pes.js";
 import type { Sink, Stage } from "../../core/stage.js";
+import { CueShifter } from "./cue-shifter.js";
 import { Timeline } from "./timeline.js";
 
 /** The longest that H.264 and HEVC data may wait in a decoder. ISO/IEC 13818-1, 2.4.2.6. */
@@ -21,7 +22,7 @@ interface Anchor {
 
 /**
  * Makes a looped stream continuous: PCRs follow their position at a constant rate, and each PID's time stamps run on
- * through the joins with the lead over the clock that they had in the first pass.
+ * through the joins with the lead over the clock that they had in the first pass. SCTE 35 cues move with them.
  */
 export class LoopStamper implements Stage {
   private readonly clock: StreamClock;
@@ -32,6 +33,11 @@ export class LoopStamper implements Stage {
   private readonly held = new ByteQueue();
   private readonly maxHeldBytes: number;
   private position = 0;
+  private videoPid: number | undefined;
+  private readonly cues = new CueShifter({
+    offsetOf: (pid) => this.timelines.get(pid)?.offset,
+    defaultPid: () => this.videoPid ?? [...this.timelines.keys()].at(0),
+  });
 
   constructor(rate: number) {
     this.clock = new StreamClock(rate);
@@ -43,13 +49,15 @@ export class LoopStamper implements Stage {
     for (let at = 0; at < batch.length; at += PACKET_SIZE) {
       if (startsUnit(batch, at)) this.stampPes(batch, at);
       if (hasPcr(batch, at)) this.stampPcr(batch, at, this.position + at);
-      if (this.unjudged.size === 0 && this.held.length === 0) continue;
+      if (this.unjudged.size === 0 && this.held.length === 0 && !this.cues.isActive) continue;
 
       if (at > sent) sink.write(batch.subarray(sent, at));
       sent = at + PACKET_SIZE;
+      this.cues.follow(batch, at, this.held.length);
       this.held.append(batch.subarray(at, sent));
-      this.judgeAnchors(this.held.length > this.maxHeldBytes);
-      if (this.unjudged.size === 0) this.release(this.position + sent, sink);
+      const isLastChance = this.held.length > this.maxHeldBytes;
+      this.judgeAnchors(isLastChance);
+      if (this.unjudged.size === 0 && (this.cues.isSettled || isLastChance)) this.release(this.position + sent, sink);
     }
     this.position += batch.length;
     if (sent < batch.length) sink.write(sent === 0 ? batch : batch.subarray(sent));
@@ -62,8 +70,12 @@ export class LoopStamper implements Stage {
 
   private stampPes(batch: Uint8Array, at: number): void {
     const pes = findStampedPes(batch, at);
-    if (pes < 0) return;
+    if (pes < 0) {
+this.cues.lookAt(batch, at);
+return;
+}
     const pid = pidOf(batch, at);
+    if (isVideoStreamId(streamIdOf(batch, pes))) this.videoPid ??= pid;
     const time = decodeTimeOf(batch, pes);
     const arrival = this.clock.ticksAt(this.position + at);
     const timeline = this.timelines.get(pid) ?? new Timeline(time, arrival);
@@ -109,6 +121,7 @@ export class LoopStamper implements Stage {
     for (let at = 0; at < packets.length; at += PACKET_SIZE) {
       if (hasPcr(packets, at)) this.stampPcr(packets, at, endPosition - packets.length + at);
     }
+    this.cues.shift(packets);
     this.held.drop(packets.length);
     sink.write(packets);
   }

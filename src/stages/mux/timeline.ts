@@ -17,7 +17,8 @@ const LEAD_TOLERANCE = 0.005 * PCR_HZ;
 export class Timeline {
   /** The first decode time's lead over a clock that counts from 0 at the start of the stream, in ticks. */
   readonly firstLead: number;
-  private offset = 0;
+  /** What is being added to its stamps. */
+  offset = 0;
   private step = 0;
   private previous: number;
   /** The least and greatest lead of the first pass, relative to `firstLead`. */

@@ -10,11 +10,11 @@ import { bitRate, decimal, flag, port, text } from "../../io/command-line/values
 import { Input } from "../../io/input.js";
 import { warn, report as writeLog } from "../../io/messages.js";
 import { serveMetrics } from "../../io/net/metrics-server.js";
-import { parseReceiverUrl } from "../../io/net/url.js";
 import { isTerminal, print, replaceFile } from "../../io/output.js";
 import { withProgress } from "../../io/progress.js";
+import { parseStreamAddress } from "../../io/stream-address.js";
 import { now } from "../../io/timer.js";
-import { metricsAddress } from "../arguments/operands.js";
+import { metricsAddress, SOURCE_ADDRESSES } from "../arguments/operands.js";
 
 const READ_SIZE = 188 * 192 * 8;
 const CLEAR_SCREEN = "\x1b[H\x1b[2J";
@@ -23,7 +23,7 @@ export default defineTool({
   summary: "Tell whether a stream is fit for air by ETSI TR 101 290, and if not, why not",
   details: `The exit code is 0 if priorities 1 and 2 are clean, 1 if not, and 2 if it could not run. On live
 input it refreshes in a terminal, and otherwise logs faults as lines; Ctrl-C gives the final report.`,
-  arguments: { input: text.about("a file, a FIFO, -, udp://ADDRESS:PORT or rtp://ADDRESS:PORT") },
+  arguments: { input: text.about(`a file, a FIFO, -, ${SOURCE_ADDRESSES}`) },
   options: {
     rate: bitRate.about("the constant rate that it should have (default: found from the PCRs)").called("N").optional(),
     strict: flag("count priority 3 in the exit code"),
@@ -35,7 +35,8 @@ input it refreshes in a terminal, and otherwise logs faults as lines; Ctrl-C giv
   },
   example: "tscheck recording.ts --html report.html\ntscheck udp://127.0.0.1:7001 --metrics 9101",
   async run({ input, rate, strict, json, html, metrics, bind, duration }) {
-    const address = parseReceiverUrl(input);
+    const given = parseStreamAddress(input, "in");
+    const address = given.kind === "path" ? undefined : given;
     const file = address ? undefined : new Input(input, new Uint8Array(READ_SIZE));
     if (html && file?.isFileAt(html)) throw new UsageError(`--html ${html} is the input too`);
     const isLive = file?.size === undefined;
@@ -43,11 +44,11 @@ input it refreshes in a terminal, and otherwise logs faults as lines; Ctrl-C giv
     const colour = isTerminal(1) && !process.env.NO_COLOR;
     const onFault = isLive && !refreshes ? faultLog(json ? writeLog : (line) => print(`${line}\n`)) : undefined;
     const analyser = new Analyser({
-      name: file?.name ?? input,
+      name: file?.name ?? given.name,
       rate,
       onFault,
       warn,
-      wallSeconds: address && (() => now() / 1000),
+      wallSeconds: given.kind === "udp" || given.kind === "rtp" ? () => now() / 1000 : undefined,
     });
     const current = (): Report => makeReport(analyser, strict);
     if (metrics) {

@@ -47,3 +47,5 @@ export const controlAddress: Value<string> = text
   .default("127.0.0.1");
 
 export const metricsAddress: Value<string> = controlAddress.about("the address to serve metrics on");
+
+export const SOURCE_ADDRESSES = "or an address: udp://ADDRESS:PORT, rtp, tcp, srt, rist, http(s), rtsp or rtmp";

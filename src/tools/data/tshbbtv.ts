@@ -11,7 +11,7 @@ import { numberEvents } from "../../content/hbbtv/event-firer.js";
 import { EventFifo, readEventList } from "../../content/hbbtv/event-input.js";
 import { ApplicationInserter } from "../../content/hbbtv/inserter.js";
 import { PmtEditor } from "../../content/hbbtv/pmt-editor.js";
-import { MAX_SURVEY_BYTES, StreamSurvey } from "../../content/hbbtv/survey.js";
+import { busiestRate, MAX_SURVEY_BYTES, StreamSurvey } from "../../content/hbbtv/survey.js";
 import { DataError, UsageError } from "../../core/errors.js";
 import { lookAhead } from "../../core/look-ahead.js";
 import { PACKET_SIZE, PAYLOAD_SIZE } from "../../core/packet.js";
@@ -33,14 +33,15 @@ const SURVEY_SECONDS = { live: 2, file: 30 };
 /** In bit/s: for the AIT, events and a longer PMT; and for a carousel of files, or of the event object alone. */
 const SIGNALLING_RATE = 10_000;
 const CAROUSEL_RATE = { least: 50_000, most: 1_000_000, eventsAlone: 10_000 };
-/** Room for the peaks of a stream whose rate varies. */
-const HEADROOM = 1.25;
+/** Room beyond the busiest stretch that was seen: for the tables, and for what a pipe has yet to bring. */
+const HEADROOM = { rate: 1.25, tables: 100_000 };
 
 /** The carousel's rate. Fails, saying what would do, if the null packets are too few. */
-function carouselRateIn(survey: StreamSurvey, least: number, most: number): number {
-  const { spare, used } = survey.rates();
+function carouselRateIn(survey: StreamSurvey, stream: Source, isWhole: boolean, least: number, most: number): number {
+  const spare = survey.spareRate();
   if (spare >= SIGNALLING_RATE + least) return Math.min(most, spare - SIGNALLING_RATE);
-  const enough = Math.ceil((used * HEADROOM + SIGNALLING_RATE + most) / 100_000) * 100_000;
+  const busiest = busiestRate(stream, isWhole ? Number.POSITIVE_INFINITY : SURVEY_SECONDS.live);
+  const enough = Math.ceil((busiest * HEADROOM.rate + HEADROOM.tables + SIGNALLING_RATE + most) / 100_000) * 100_000;
   throw new DataError(
     `the stream has ${Math.round(spare)} bit/s of null packets, and the application needs ${SIGNALLING_RATE + least}; ` +
       `--rate ${enough} would make room, by re-multiplexing it at that constant rate`,
@@ -119,7 +120,13 @@ tshbbtv film.ts --dir app --events quiz.txt --rate 6M > hbbtv.ts`,
       : undefined;
     const cycle = carousel?.build(folder);
     const wanted = carousel ? (options.carouselRate ?? (folder ? undefined : CAROUSEL_RATE.eventsAlone)) : 0;
-    const carouselRate = carouselRateIn(survey, wanted ?? CAROUSEL_RATE.least, wanted ?? CAROUSEL_RATE.most);
+    const carouselRate = carouselRateIn(
+      survey,
+      source,
+      !reader.mayWait,
+      wanted ?? CAROUSEL_RATE.least,
+      wanted ?? CAROUSEL_RATE.most,
+    );
     const inserter = new ApplicationInserter({
       placement,
       ait,

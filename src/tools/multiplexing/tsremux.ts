@@ -7,13 +7,14 @@ import { bitRate, choice, integer, text, value } from "../../io/command-line/val
 import { openPackets } from "../../io/input.js";
 import { openLiveSource } from "../../io/live-source.js";
 import { warn } from "../../io/messages.js";
-import { parseReceiverUrl } from "../../io/net/url.js";
 import { standardOutput } from "../../io/output.js";
 import { withProgress } from "../../io/progress.js";
+import { parseStreamAddress } from "../../io/stream-address.js";
 import { now } from "../../io/timer.js";
 import { RemuxSession, type SessionInput } from "../../multiplexer/session.js";
 import { TEXT_ENCODINGS } from "../../psi/text/text.js";
 import { receiversCountry, zoneName } from "../arguments/guide.js";
+import { SOURCE_ADDRESSES } from "../arguments/operands.js";
 
 /** Live output runs this far ahead of real time, so that the tool that paces it next never runs dry. */
 const HEAD_START_MS = 200;
@@ -37,11 +38,11 @@ const naming = value("rename a service, by its id in the output", (word): [numbe
   return [serviceId.parse(service, word), name];
 });
 
-function openInput(name: string, index: number): SessionInput {
-  const status = parseReceiverUrl(name)
-    ? undefined
-    : statSync(name === "-" ? "/dev/stdin" : name, { throwIfNoEntry: false });
-  if (!status?.isFile()) return { name, open: openLiveSource };
+function openInput(address: string, index: number): SessionInput {
+  const { kind, name } = parseStreamAddress(address, "in");
+  const path = name === "-" ? "/dev/stdin" : name;
+  const isRecording = kind === "path" && statSync(path, { throwIfNoEntry: false })?.isFile();
+  if (!isRecording) return { name, address, open: openLiveSource };
   const reader = openPackets(name);
   return { name, recording: index === 0 ? withProgress(reader, reader.input) : reader };
 }
@@ -54,7 +55,7 @@ ids move to the next free number, and the PAT, PMTs, SDT, NIT, CAT and EIT are r
 files alone it runs at full speed and ends with them. Otherwise it runs in real time for ever: a dead
 input becomes null packets, and rejoins by itself.`,
   arguments: {
-    inputs: text.about("a file, FIFO, DVR device, -, udp://ADDRESS:PORT or rtp://ADDRESS:PORT").called("INPUT").many(),
+    inputs: text.about(`a file, FIFO, DVR device, -, ${SOURCE_ADDRESSES}`).called("INPUT").many(),
   },
   options: {
     rate: bitRate.called("N"),
@@ -70,7 +71,7 @@ input becomes null packets, and rejoins by itself.`,
       .about("signal as this country's sets expect, such as GBR: network id, channel numbers, names and TOT")
       .optional(),
     specifier: integer(1, 0xffffffff)
-      .about("the private_data_specifier of channel numbers (default: the country's, or 0x28)")
+      .about("the private_data_specifier of channel numbers (default: the country's, or the input's, or 0x28)")
       .called("N")
       .optional(),
     encoding: choice(...TEXT_ENCODINGS)
@@ -103,6 +104,7 @@ input becomes null packets, and rejoins by itself.`,
       originalNetworkId: onid,
       networkId: nid,
       locality: localityOf({ country, channelNumberSpecifier: specifier, encoding, timeZone: timezone }),
+      keepsSpecifier: country === undefined && specifier === undefined,
       region,
       names: new Map(name),
       delaySeconds: delay / 1000,

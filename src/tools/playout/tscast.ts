@@ -8,7 +8,7 @@ import { Broadcast } from "../../playout/broadcast.js";
 import { Health } from "../../playout/control/health.js";
 import { Log } from "../../playout/control/log.js";
 import { leave, obeySignals, prepareProcess } from "../../playout/control/signals.js";
-import { parseDestination } from "../../playout/output/destination.js";
+import { isRadio, parseDestination } from "../../playout/output/destination.js";
 import { clearForAir, findSlip, openStation, planRun, watchForSlip } from "../../playout/run.js";
 import { budgetTable } from "../../playout/settings/budget.js";
 import type { MultiplexSettings } from "../../playout/settings/multiplex-file.js";
@@ -17,7 +17,7 @@ import { metricsAddress } from "../arguments/operands.js";
 
 const LOG_PATIENCE_MS = 500;
 
-const destination = value("a file, -, udp://, rtp:// or tcp://ADDRESS:PORT, cf32:FILE, hackrf or dektec", (word) =>
+const destination = value("a file, -, udp://ADDRESS:PORT, rtp, tcp, srt or rist, cf32:FILE, hackrf or dektec", (word) =>
   parseDestination(word, "."),
 );
 
@@ -49,31 +49,39 @@ an example. Clips that are not fit for air are encoded once, by ffmpeg, into a c
       .about("serve /health, /live, and Prometheus metrics at /metrics, on this port")
       .called("PORT")
       .optional(),
-    bind: metricsAddress,
+    serve: port
+      .about("serve the services by HTTP and HLS on this port, with /playlist.m3u and /guide.xml")
+      .called("PORT")
+      .optional(),
+    bind: metricsAddress.about("the address that --serve and --metrics listen on"),
   },
   example: `tscast film1.mp4 film2.mkv --name "Hotel TV" --to udp://127.0.0.1:7001\ntscast multiplex.yaml`,
-  async run({ files, to, rate, duration, name, hd, radio, plan, now, metrics, bind }) {
+  async run({ files, to, rate, duration, name, hd, radio, plan, now, metrics, serve, bind }) {
     const described = files.some((file) => /\.(ya?ml|json)$/i.test(file));
     if (described && (files.length > 1 || name || hd || radio)) {
       throw new UsageError("a multiplex file stands alone: give its clips, names and formats inside it");
     }
     function adjust(settings: MultiplexSettings): MultiplexSettings {
       const outputs = to.length > 0 ? to : settings.to;
-      const hasRadio = outputs.some(({ kind }) => ["iq", "hackrf", "dektec"].includes(kind));
+      const hasRadio = outputs.some(isRadio);
+      const hasOutput = outputs.length > 0 || serve !== undefined || settings.services.some((each) => each.to?.length);
       if (rate && hasRadio) throw new UsageError("a radio's rate is set by its modulation, not by --rate");
-      if (outputs.length === 0 && isTerminal(1) && !plan)
+      if (!hasOutput && isTerminal(1) && !plan)
         throw new UsageError("say where to send it, as in --to udp://127.0.0.1:7001 or --to out.ts");
       return {
         ...settings,
         rate: rate ?? settings.rate,
-        to: outputs.length > 0 ? outputs : [{ kind: "file", path: "-" }],
+        to: hasOutput ? outputs : [{ kind: "file", path: "-" }],
       };
     }
     const service = { name: name ?? "tscaster", number: 1, playlist: files, radio, video: hd ? "hd" : undefined };
     const source = described ? { file: files[0] } : { value: { name, services: service }, folder: "." };
 
     prepareProcess();
-    const run = planRun({ source, adjust, duration, startTime: now, isDryRun: plan }, warn);
+    const run = planRun(
+      { source, adjust, duration, startTime: now, isDryRun: plan, isServed: serve !== undefined },
+      warn,
+    );
     const log = run.isRealTime ? new Log("tscast") : undefined;
     const say = log?.warn ?? warn;
     const station = await openStation(run, say);
@@ -83,7 +91,7 @@ an example. Clips that are not fit for air are encoded once, by ffmpeg, into a c
         print(budgetTable(station.budget, station.rate));
         return station.checkFit();
       }
-      const broadcast = new Broadcast(station, duration);
+      const broadcast = new Broadcast(station, duration, serve === undefined ? undefined : { host: bind, port: serve });
       if (metrics) await serveMetrics(bind, metrics, new Health(station, broadcast));
       await clearForAir(station, run);
       const slip = !described && findSlip(station);

@@ -56,6 +56,7 @@ export class EitEngine {
   private readonly versions: VersionKeeper;
   private readonly warn: Warn;
   private readonly scrambled = new Set<string>();
+  private readonly relayed = new Map<string, readonly Uint8Array[]>();
   private knownCountry: string | undefined;
   private updatedAt = 0;
   private validUntil = 0;
@@ -109,6 +110,16 @@ export class EitEngine {
     this.renew(key, tables);
   }
 
+  /** Sends another stream's sections in place of a known service's events; with none, its events again. @internal */
+  relay(service: ServiceChoice, sections: readonly Uint8Array[]): void {
+    const { key } = this.resolve(service);
+    const tables = this.entries.get(key)?.tables;
+    if (!tables) return;
+    if (sections.length > 0) this.relayed.set(key, sections);
+    else if (this.relayed.delete(key)) for (const table of tables.schedule) table.sections = [];
+    this.renew(key, tables);
+  }
+
   /** Sets free_CA_mode in all of a service's events, from the next `update`. */
   setScrambled(service: ServiceChoice, isScrambled: boolean): void {
     const { key } = this.resolve(service);
@@ -120,7 +131,9 @@ export class EitEngine {
   }
 
   removeService(service: ServiceChoice): void {
-    if (!this.entries.delete(this.resolve(service).key)) return;
+    const { key } = this.resolve(service);
+    this.relayed.delete(key);
+    if (!this.entries.delete(key)) return;
     this.scheduleRevision++;
     this.validUntil = Number.NEGATIVE_INFINITY;
   }
@@ -133,14 +146,16 @@ export class EitEngine {
     const { kinds = EIT_KINDS, days = MAX_DAYS } = this.options;
     const segment = Math.floor(now / SEGMENT);
     this.validUntil = (segment + 1) * SEGMENT;
-    for (const entry of this.entries.values()) {
+    for (const [key, entry] of this.entries) {
       const { tables } = entry;
-      if (kinds.includes(tables.isActual ? "pf" : "pf-other")) {
+      const relayed = this.relayed.get(key);
+      if (!relayed && kinds.includes(tables.isActual ? "pf" : "pf-other")) {
         if (now >= entry.nowNextUntil || now < this.updatedAt) entry.nowNextUntil = tables.updateNowNext(now);
         this.validUntil = Math.min(this.validUntil, entry.nowNextUntil);
       }
       if (entry.segment === segment) continue;
-      if (kinds.includes(tables.isActual ? "schedule" : "schedule-other")) tables.updateSchedule(now, days);
+      if (relayed) tables.relay(relayed);
+      else if (kinds.includes(tables.isActual ? "schedule" : "schedule-other")) tables.updateSchedule(now, days);
       entry.segment = segment;
       this.scheduleRevision++;
     }

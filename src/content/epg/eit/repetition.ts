@@ -100,3 +100,9 @@ export function neededRate(engine: EitEngine, now: number): number {
   const packets = Math.max(steady, (atChange + longest) / (CHANGE_DELAY - 2 * SECTION_GAP), longest / LONGEST_WAIT);
   return Math.ceil((packets * PACKET_BITS) / 1000) * 1000;
 }
+
+/** About the bit/s that these sections add to a carousel. */
+export function rateOfSections(sections: readonly Uint8Array[], now: number): number {
+  const perSecond = (section: Uint8Array): number => packetsOf(section.length) / (PERIOD_SHARE * repeatLimit(section, segmentOfDay(now)));
+  return HEADROOM * PACKET_BITS * sections.reduce((sum, section) => sum + perSecond(section), 0);
+}

@@ -2,7 +2,7 @@
 
 import type { Warn } from "../../../core/errors.js";
 import type { VersionKeeper } from "../../../core/versions.js";
-import { EVENT_HEADER_SIZE } from "../../../psi/live/eit-bytes.js";
+import { EIT_HEADER_SIZE, EVENT_HEADER_SIZE } from "../../../psi/live/eit-bytes.js";
 import { DAY, HOUR } from "../guide.js";
 import type { EventList } from "./event-list.js";
 import { EVENT_ROOM } from "./event-writer.js";
@@ -32,6 +32,22 @@ export class ServiceTables {
       { length: SCHEDULE_TABLES },
       (_, i) => new SubTable((isActual ? 0x50 : 0x60) + i, address, versions),
     );
+  }
+
+  /** Takes another stream's sections, in order, under this service's own address and versions. */
+  relay(sections: readonly Uint8Array[]): void {
+    const plansOf = ({ tableId }: SubTable): SectionPlan[] =>
+      sections
+        .filter((section) => section[0] === tableId)
+        .map((section) => ({ number: section[6], segmentLast: section[12], events: [section.subarray(EIT_HEADER_SIZE, -4)] }));
+    const given = plansOf(this.nowNext);
+    const both = [0, 1].map((number) => ({ number, segmentLast: 1, events: given.find((plan) => plan.number === number)?.events ?? [] }));
+    this.nowNext.update(both, this.nowNext.tableId);
+    for (const table of this.schedule) {
+      const plans = plansOf(table);
+      if (plans.length > 0) table.update(plans, sections[sections.length - 1][0]);
+      else table.sections = [];
+    }
   }
 
   /** Returns when it must next be called. */

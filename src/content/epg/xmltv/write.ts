@@ -37,14 +37,22 @@ function programme(
   return `  <programme ${attributes}>\n    ${children.join("\n    ")}\n  </programme>\n`;
 }
 
+export const XMLTV_END = "</tv>\n";
+
+export function xmltvOpening(channels: readonly (readonly [id: string, name: string])[]): string {
+  const elements = channels.map(
+    ([id, name]) => `  <channel id="${escaped(id)}"><display-name>${escaped(name)}</display-name></channel>\n`,
+  );
+  const prolog = '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE tv SYSTEM "xmltv.dtd">\n';
+  return `${prolog}<tv generator-info-name="tscaster">\n${elements.join("")}`;
+}
+
+export function xmltvProgrammes(channel: string, events: readonly GuideEvent[], zone: TimeZone): string {
+  return events.map((event) => programme(channel, event, zone)).join("");
+}
+
 export function writeXmltv(guide: Guide, zone: TimeZone): string {
   const channels = [...guide];
-  return [
-    '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE tv SYSTEM "xmltv.dtd">\n<tv generator-info-name="tscaster">\n',
-    ...channels.map(
-      ([id, { name }]) => `  <channel id="${escaped(id)}"><display-name>${escaped(name)}</display-name></channel>\n`,
-    ),
-    ...channels.map(([id, { events }]) => events.map((event) => programme(id, event, zone)).join("")),
-    "</tv>\n",
-  ].join("");
+  const programmes = channels.map(([id, { events }]) => xmltvProgrammes(id, events, zone));
+  return [xmltvOpening(channels.map(([id, { name }]) => [id, name])), ...programmes, XMLTV_END].join("");
 }

@@ -1,5 +1,5 @@
-import { ByteQueue } from "../core/bytes.js";
-import { AUDIO_HEADER_SIZE, type AudioHeader, readAudioHeader } from "../media/audio/header.js";
+import { ByteQueue } from "../../core/bytes.js";
+import { AUDIO_HEADER_SIZE, type AudioHeader, readAudioHeader } from "./header.js";
 
 /** Steps from one audio frame's header to the next as packets pass, without keeping the frames. */
 export class AudioFrameFinder {

@@ -1,7 +1,7 @@
 /** The buffers of the transport stream system target decoder. ISO/IEC 13818-1, 2.4.2, 2.14.3 and 2.17.2. */
-import type { AudioCodec } from "../media/audio/header.js";
-import { levelLimits } from "../media/video/levels.js";
-import type { VideoFormat } from "../media/video/syntax.js";
+import type { AudioCodec } from "./audio/header.js";
+import { levelLimits } from "./video/levels.js";
+import type { VideoFormat } from "./video/syntax.js";
 
 export interface DecoderLimits {
   /** Bytes a second that leave the transport buffer. */

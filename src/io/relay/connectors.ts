@@ -1,0 +1,125 @@
+/** The sources that ffmpeg fetches, and what it encodes. */
+import { BYTES_TO_TELL_LAYOUT, findLayout } from "../../core/framer.js";
+import { holdStream } from "../net/connectors.js";
+import type { Connector, Link, LinkEvents } from "../reconnecting-source.js";
+import { isRelayed, type RelayedAddress, type StreamAddress } from "../stream-address.js";
+import { startRelay } from "./relay.js";
+
+/** Without `file`, `concat` and their kin, a playlist or a session description can name nothing on this machine. */
+const NETWORK_ONLY = [
+  "-protocol_whitelist",
+  "http,https,httpproxy,tls,tcp,udp,rtp,srtp,crypto,rtmp,rtmps,rtmpt,ffrtmphttp,srt,rist",
+];
+const AS_BYTES = ["-probesize", "32", "-analyzeduration", "0", "-f", "data", "-raw_packet_size", "65536"];
+const BYTES_OUT = ["-map", "0", "-c", "copy", "-flush_packets", "1", "-f", "data", "pipe:1"];
+/** Each frame of sound has a PES packet, and a sparse track does not hold the others back. */
+const PACKETS_OUT =
+  "-f mpegts -pes_payload_size 0 -pcr_period 20 -max_interleave_delta 1000000 -flush_packets 1 pipe:1".split(" ");
+const ALL_TRACKS = ["-map", "0:V:0?", "-map", "0:a?"];
+/** Seconds. ffmpeg studies a stream before it passes any on, and HLS comes a segment at a time. */
+const PATIENCE = { bytes: 5, remuxed: 15, http: 40 };
+/** What may wait for an encoder that has stopped reading. */
+const MAX_ENCODER_BACKLOG = 16 << 20;
+
+function inputWords(address: RelayedAddress): string[] {
+  const own = address.kind.startsWith("rtsp") ? ["-rtsp_flags", "prefer_tcp"] : [];
+  return [...NETWORK_ONLY, ...own, "-i", address.url];
+}
+
+function link(words: string[], address: RelayedAddress | undefined, { data, ended }: LinkEvents, hasInput = false) {
+  const program = startRelay(words, { address, pipes: { input: hasInput, output: true }, onEnd: ended });
+  program.output?.on("data", data);
+  return {
+    input: program.input,
+    hold: (isHeld: boolean) => holdStream(program.output, isHeld),
+    close(): void {
+      program.stop();
+      program.input?.destroy();
+      program.output?.destroy();
+    },
+  };
+}
+
+function passBytes(address: RelayedAddress, events: LinkEvents): Link {
+  return link([...AS_BYTES, ...inputWords(address), ...BYTES_OUT], address, events);
+}
+
+function remux(address: RelayedAddress, tracks: string[], events: LinkEvents): Link {
+  return link([...inputWords(address), ...tracks, "-c", "copy", ...PACKETS_OUT], address, events);
+}
+
+/** Passes a transport stream as it is. Anything else is fetched again, and put into one. */
+function download(address: RelayedAddress, events: LinkEvents): Link {
+  let head = Buffer.alloc(0);
+  let state: "unknown" | "bytes" | "remuxed" = "unknown";
+  function decide(): void {
+    state = findLayout(head) ? "bytes" : "remuxed";
+    if (state === "bytes") {
+events.data(head);
+return;
+}
+    const text = head.toString("latin1");
+    const subtitles = text.includes("#EXTINF") ? ["-map", "0:s?"] : [];
+    current.close();
+    // Left to itself, ffmpeg takes the best pictures and sound of a playlist's variants.
+    const hasVariants = /#EXT-X-(STREAM-INF|MEDIA:)/.test(text);
+    current = remux(address, hasVariants ? ["-sn", "-dn"] : [...ALL_TRACKS, ...subtitles], events);
+  }
+  let current = passBytes(address, {
+    ...events,
+    data(bytes) {
+      if (state === "bytes") events.data(bytes);
+      if (state !== "unknown") return;
+      head = Buffer.concat([head, bytes]);
+      if (head.length >= BYTES_TO_TELL_LAYOUT) decide();
+    },
+    ended(why) {
+      if (state === "unknown" && head.length > 0) decide();
+      if (state !== "remuxed") events.ended(why);
+    },
+  });
+  return { hold: (isHeld) => current.hold?.(isHeld), close: () => current.close() };
+}
+
+export function relayConnector(address: RelayedAddress): Connector {
+  const { kind, name, listens } = address;
+  const common = { name, listens, canWait: true };
+  if (kind === "srt" || kind === "rist")
+    return { ...common, patience: PATIENCE.bytes, connect: async (events) => passBytes(address, events) };
+  if (kind === "http" || kind === "https")
+    return { ...common, patience: PATIENCE.http, connect: async (events) => download(address, events) };
+  return { ...common, patience: PATIENCE.remuxed, connect: async (events) => remux(address, ALL_TRACKS, events) };
+}
+
+/** Whether an encoder is handed the address's packets, which others may share, rather than fetch it for itself. */
+export function isPipedToEncoder({ kind }: StreamAddress): boolean {
+  return ["udp", "rtp", "tcp", "srt", "rist"].includes(kind);
+}
+
+export interface LiveEncoding {
+  /** ffmpeg's arguments for what goes into the stream, given that the source is its first input. */
+  words: string[];
+  /** For a source that is piped: has its packets given to `write`, until the function that it returns is called. */
+  tap?(write: (batch: Uint8Array) => void): () => void;
+}
+
+export function encodingConnector(address: StreamAddress, { words, tap }: LiveEncoding): Connector {
+  const relayed = isRelayed(address) ? address : undefined;
+  async function connect(events: LinkEvents): Promise<Link> {
+    const fetched = relayed ? inputWords(relayed) : ["-i", address.name];
+    const source = tap ? ["-f", "mpegts", "-analyzeduration", "2000000", "-i", "pipe:0"] : fetched;
+    const { input, hold, close } = link([...source, ...words, ...PACKETS_OUT], relayed, events, tap !== undefined);
+    const untap = tap?.((batch) => {
+      if (input && input.writableLength < MAX_ENCODER_BACKLOG) input.write(Buffer.from(batch));
+    });
+    return {
+      hold,
+      close() {
+        untap?.();
+        close();
+      },
+    };
+  }
+  const patience = address.kind.startsWith("http") ? PATIENCE.http : tap ? PATIENCE.bytes : PATIENCE.remuxed;
+  return { name: address.name, canWait: true, listens: tap !== undefined || !relayed, patience, connect };
+}

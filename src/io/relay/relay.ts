@@ -1,0 +1,36 @@
+/** ffmpeg, as the carrier of a live stream. */
+import { Complaints } from "../ffmpeg.js";
+import { ChildProgram } from "../child-program.js";
+import { type RelayedAddress, withoutSecrets } from "../stream-address.js";
+
+export interface RelayOptions {
+  /** Whose secrets its messages must not show. */
+  address?: RelayedAddress;
+  pipes: { input?: boolean; output?: boolean };
+  /** Told when it has opened its output. */
+  onOpen?(): void;
+  onEnd(why: string): void;
+}
+
+/** Starts ffmpeg with these arguments. */
+export function startRelay(words: readonly string[], { address, pipes, onOpen, onEnd }: RelayOptions): ChildProgram {
+  const complaints = new Complaints();
+  let isRefused = false;
+  const onLine = (line: string): void => {
+    if (line.includes("Output #0")) onOpen?.();
+    // libsrt writes to standard error by itself, and ffmpeg then reports only an input/output error.
+    isRefused ||= /passphrase|BADSECRET|password required/i.test(line) && /SRT[.:]/.test(line);
+    complaints.take(address ? withoutSecrets(line, address) : line);
+  };
+  const common = ["-hide_banner", "-nostdin", "-nostats", "-loglevel", `level+${onOpen ? "info" : "error"}`];
+  const program = new ChildProgram("ffmpeg", [...common, ...words], { onLine, pipes });
+  program.input?.on("error", () => {});
+  void program.ended.then((ending) => {
+    if (ending.kind === "missing") return onEnd(`${ending.why}, and it is needed for this address`);
+    if (isRefused) return onEnd("the two ends do not have the same passphrase");
+    if (ending.kind === "finished") return onEnd("the stream has ended");
+    const why = complaints.reasonFor(ending.why);
+    onEnd(address ? why.replaceAll(`${address.name}: `, "") : why);
+  });
+  return program;
+}

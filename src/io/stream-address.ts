@@ -1,0 +1,140 @@
+/** What users write to name a stream, coming or going. */
+import { UsageError } from "../core/errors.js";
+
+/** Carried by ffmpeg. The first two go out as well as come in. */
+const RELAYED_SCHEMES = ["srt", "rist", "http", "https", "rtsp", "rtsps", "rtmp", "rtmps"] as const;
+const SCHEMES = {
+  in: ["udp", "rtp", "tcp", ...RELAYED_SCHEMES, "icecast"],
+  out: ["udp", "rtp", "tcp", "srt", "rist"],
+};
+const SETTINGS = {
+  in: { udp: ["interface", "source"], rtp: ["interface", "source"], tcp: ["listen"] },
+  out: { udp: ["ttl", "interface", "fec"], rtp: ["ttl", "interface", "fec"], tcp: ["ttl", "interface", "fec"] },
+};
+const MAX_ADDRESS_LENGTH = 8192;
+const HIDDEN = "...";
+/** A shorter secret would be found in every other word. */
+const LEAST_SECRET_LENGTH = 3;
+
+export interface SocketAddress {
+  kind: "udp" | "rtp" | "tcp";
+  name: string;
+  host: string;
+  port: number;
+  /** Those after `?`. */
+  settings: Record<string, string | undefined>;
+}
+
+export interface RelayedAddress {
+  kind: (typeof RELAYED_SCHEMES)[number];
+  /** Fit for a log: it has no password, passphrase, token or stream key. */
+  name: string;
+  url: string;
+  /** Whether it waits for its peer to call. */
+  listens: boolean;
+  secrets: string[];
+}
+
+export type StreamAddress = SocketAddress | RelayedAddress | { kind: "path"; name: string };
+export type Direction = keyof typeof SCHEMES;
+
+export function isRelayed(address: { kind: string }): address is RelayedAddress {
+  return RELAYED_SCHEMES.some((scheme) => scheme === address.kind);
+}
+
+function socketAddress(word: string, kind: SocketAddress["kind"], direction: Direction): SocketAddress {
+  // VLC writes a receiving address as udp://@HOST:PORT.
+  const [, host, port, query] = /^\w+:\/\/@?(\[[^\]]+\]|[^:/?@]*):(\d+)\/?(?:\?(.*))?$/.exec(word) ?? [];
+  const shown = /@.|[?&]pass/i.test(word.replace("//@", "//")) ? `${kind}://${HIDDEN}` : word;
+  if (!(Number(port) >= 1 && Number(port) <= 0xffff)) throw new UsageError(`"${shown}" is not ${kind}://ADDRESS:PORT`);
+  const settings = Object.fromEntries(new URLSearchParams(query));
+  const allowed = SETTINGS[direction][kind];
+  const unknown = Object.keys(settings).find((name) => !allowed.includes(name));
+  if (unknown !== undefined) throw new UsageError(`${shown}: "${unknown}" is not one of ${allowed.join(", ")}`);
+  return { kind, name: word, host: host || "0.0.0.0", port: Number(port), settings };
+}
+
+function decoded(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+function relayedAddress(rest: string, kind: RelayedAddress["kind"]): RelayedAddress {
+  const [, user = "", host, port, path = "", query = ""] =
+    /^(?:([^/?#]*)@)?(\[[\w:.%]+\]|[\w.-]*)(?::(\d{1,5}))?(\/[^?]*)?(?:\?(.*))?$/s.exec(rest) ?? [];
+  const needsPort = kind === "srt" || kind === "rist";
+  // With a later @, what looks like a host and a port may be a user and the start of a password.
+  const isAmbiguous = user === "" && port !== undefined && /^[^?]*@[\w.-]+(:\d+)?\//.test(path);
+  const isWhole = needsPort ? Number(port) >= 1 : Boolean(host);
+  if (host === undefined || !isWhole || Number(port) > 0xffff || isAmbiguous) {
+    const form = needsPort
+      ? "ADDRESS:PORT"
+      : "[USER:PASSWORD@]HOST[:PORT]/PATH; in a password, write / ? # as %2F %3F %23";
+    throw new UsageError(`an address is not ${kind}://${form}`);
+  }
+  const settings = new URLSearchParams(query);
+  const listens =
+    kind === "rist" ? rest.startsWith("@") : kind === "srt" && (!host || settings.get("mode") === "listener");
+  // Providers put accounts and tokens in the middle of a path, and RTMP's stream key ends it.
+  const steps = path.split("/").filter(Boolean);
+  const hidden = kind.startsWith("rtmp")
+    ? steps.slice(1)
+    : steps.filter((step, i) => i < steps.length - 1 || /[=;&]/.test(step));
+  const shownPath = steps.map((step) => (hidden.includes(step) ? `/${HIDDEN}` : `/${step}`)).join("");
+  const values = query
+    .split("&")
+    .filter((pair) => !pair.startsWith("mode="))
+    .map((pair) => pair.replace(/^[^=]*=/, ""));
+  const secrets = [user, user.replace(/^[^:]*:/, ""), ...hidden, ...values].flatMap((text) => [text, decoded(text)]);
+  const place = `${host}${port ? `:${port}` : ""}`;
+  const listening = kind === "srt" && !host ? `0.0.0.0:${port}?${query ? `${query}&` : ""}mode=listener` : rest;
+  return {
+    kind,
+    name: `${kind}://${kind === "rist" && listens ? "@" : ""}${place}${shownPath}`,
+    url: `${kind}://${listening}`,
+    listens,
+    secrets: secrets.filter(({ length }) => length >= LEAST_SECRET_LENGTH),
+  };
+}
+
+/** Throws for anything that looks like an address and is not a good one, so that it is never taken for a file's name. */
+export function parseStreamAddress(word: string, direction: Direction): StreamAddress {
+  if (word.length > MAX_ADDRESS_LENGTH) throw new UsageError(`an address has over ${MAX_ADDRESS_LENGTH} characters`);
+  const [, given, rest] = /^\s*([a-z][\w+.-]*):\/\/(.*?)\s*$/is.exec(word) ?? [];
+  const schemes = SCHEMES[direction];
+  if (given === undefined) {
+    const [, slip, place] = /^(?:([a-z]+):\/?)?@?((?:\[[\da-f:]+\]|[\w.-]*):\d{1,5})(?:\?.*)?$/is.exec(word) ?? [];
+    if (place === undefined) return { kind: "path", name: word };
+    const scheme = schemes.find((each) => each === slip?.toLowerCase()) ?? "udp";
+    throw new UsageError(`"${place}" needs a scheme, as in ${scheme}://${place}; put ./ before a file of such a name`);
+  }
+  const scheme = given.toLowerCase();
+  if (!schemes.includes(scheme)) {
+    const cure =
+      scheme === "hls" && direction === "in"
+        ? "for HLS, give the playlist's http:// address"
+        : `use a path, or one of ${schemes.map((each) => `${each}://`).join(" ")}`;
+    throw new UsageError(`a stream cannot be ${direction === "in" ? "taken from" : "sent to"} ${scheme}://; ${cure}`);
+  }
+  if (scheme === "udp" || scheme === "rtp" || scheme === "tcp")
+    return socketAddress(`${scheme}://${rest}`, scheme, direction);
+  // Icecast's listeners speak HTTP.
+  return relayedAddress(rest, scheme === "icecast" ? "http" : (scheme as RelayedAddress["kind"]));
+}
+
+/** What messages call a source. */
+export function sourceName(word: string): string {
+  return parseStreamAddress(word, "in").name;
+}
+
+/** Makes another program's message about an address fit for a log. */
+export function withoutSecrets(message: string, { url, name, secrets }: RelayedAddress): string {
+  const pieces = message.split(url).map((piece) => {
+    const plain = piece.replace(/\b([a-z]+:\/\/)(?:\S*@)?([^\s/?']*)[^\s']*?(?=:?(?:[\s']|$))/gi, "$1$2");
+    return secrets.reduce((text, secret) => text.replaceAll(secret, HIDDEN), plain);
+  });
+  return pieces.join(name);
+}
