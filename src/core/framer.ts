@@ -12,7 +12,7 @@ export interface PacketLayout {
   syncAt: number;
 }
 
-const PLAIN_LAYOUT: PacketLayout = { size: PACKET_SIZE, syncAt: 0 };
+export const PLAIN_LAYOUT: PacketLayout = { size: PACKET_SIZE, syncAt: 0 };
 export const M2TS_LAYOUT: PacketLayout = { size: 192, syncAt: 4 };
 /** With 16 bytes of Reed-Solomon parity, or room for them. */
 export const PROTECTED_LAYOUT: PacketLayout = { size: 204, syncAt: 0 };
@@ -28,7 +28,9 @@ export function findLayout(bytes: Uint8Array): { layout: PacketLayout; start: nu
       const { size, syncAt } = layout;
       const present = Math.ceil((bytes.length - start - syncAt) / size);
       const isWhole = start === 0 && present > 0 && bytes.length % size === 0;
-      if (present <= SYNC_BYTES_TO_LOCK && !isWhole) continue;
+      // A short first piece of a plain stream may happen to be as long as a record.
+      const isPlainStart = start === 0 && layout === PLAIN_LAYOUT && present > 1;
+      if (present <= SYNC_BYTES_TO_LOCK && !isWhole && !isPlainStart) continue;
       let count = 0;
       while (count < SYNC_BYTES_TO_TELL && bytes[start + syncAt + count * size] === SYNC_BYTE) count++;
       if (count >= Math.min(present, SYNC_BYTES_TO_TELL)) return { layout, start };

@@ -109,9 +109,9 @@ export class ReconnectingSource {
 
   private take(bytes: Uint8Array): void {
     if (!this.canWait) {
-this.framer.push(bytes, this.sink);
-return;
-}
+      this.framer.push(bytes, this.sink);
+      return;
+    }
     this.heardAt = now() / 1000;
     this.retry.reset();
     this.condition.recover();

@@ -66,10 +66,8 @@ function relayedAddress(rest: string, kind: RelayedAddress["kind"]): RelayedAddr
   const [, user = "", host, port, path = "", query = ""] =
     /^(?:([^/?#]*)@)?(\[[\w:.%]+\]|[\w.-]*)(?::(\d{1,5}))?(\/[^?]*)?(?:\?(.*))?$/s.exec(rest) ?? [];
   const needsPort = kind === "srt" || kind === "rist";
-  // With a later @, what looks like a host and a port may be a user and the start of a password.
-  const isAmbiguous = user === "" && port !== undefined && /^[^?]*@[\w.-]+(:\d+)?\//.test(path);
   const isWhole = needsPort ? Number(port) >= 1 : Boolean(host);
-  if (host === undefined || !isWhole || Number(port) > 0xffff || isAmbiguous) {
+  if (host === undefined || !isWhole || Number(port) > 0xffff) {
     const form = needsPort
       ? "ADDRESS:PORT"
       : "[USER:PASSWORD@]HOST[:PORT]/PATH; in a password, write / ? # as %2F %3F %23";
@@ -89,11 +87,14 @@ function relayedAddress(rest: string, kind: RelayedAddress["kind"]): RelayedAddr
     .filter((pair) => !pair.startsWith("mode="))
     .map((pair) => pair.replace(/^[^=]*=/, ""));
   const secrets = [user, user.replace(/^[^:]*:/, ""), ...hidden, ...values].flatMap((text) => [text, decoded(text)]);
+  // With a later @, what looks like a host or a port may be part of a password.
+  const isAmbiguous = !needsPort && (user !== "" || port !== undefined) && (path + query).includes("@");
+  if (isAmbiguous) secrets.push(host, port ?? "", ...steps);
   const place = `${host}${port ? `:${port}` : ""}`;
   const listening = kind === "srt" && !host ? `0.0.0.0:${port}?${query ? `${query}&` : ""}mode=listener` : rest;
   return {
     kind,
-    name: `${kind}://${kind === "rist" && listens ? "@" : ""}${place}${shownPath}`,
+    name: `${kind}://${kind === "rist" && listens ? "@" : ""}${isAmbiguous ? HIDDEN : place + shownPath}`,
     url: `${kind}://${listening}`,
     listens,
     secrets: secrets.filter(({ length }) => length >= LEAST_SECRET_LENGTH),

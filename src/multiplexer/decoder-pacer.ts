@@ -13,10 +13,14 @@ const DRAIN_SHARE = 0.97;
 const LEAST_SPREAD = 0.015 * PCR_HZ;
 /** Beyond that it must leave this much of the lead, for the wait for a slot. */
 const SAFE_LEAD = 0.1 * PCR_HZ;
+/** Sound is sent no earlier than this. Else a burst at its start could be held for longer than time stamps may pause. */
+const MAX_SOUND_LEAD_SECONDS = 0.4;
 /** A frame that is due further ahead than this has a wrong time stamp, and no packet waits for it. */
 const MAX_LEAD = 11 * PCR_HZ;
 /** For the rounding of time stamps and PCRs. */
 const MARGIN = 0.001 * PCR_HZ;
+/** Bytes. Decoders differ in whether they count PES headers. */
+const VIDEO_HEADROOM = 1024;
 const FORMAT_LIFETIME = 2 * PCR_HZ;
 const MAX_FRAMES = 1024;
 
@@ -29,7 +33,7 @@ export interface StampClock {
 
 /**
  * Holds an input's packets back so that they fit a decoder's buffers, where the input sends them in bursts or too
- * early, as ffmpeg and HLS packagers do. A stream that fits is not touched. Times are the output's ticks.
+ * early, as ffmpeg and HLS packagers do. Times are the output's ticks.
  */
 export class DecoderPacer {
   private spacing: number;
@@ -41,6 +45,7 @@ export class DecoderPacer {
   private readonly frames: { start: number; due: number }[] = [];
   private received = 0;
   private arrival = 0;
+  private heldUntil = Number.NEGATIVE_INFINITY;
   private latest = Number.NEGATIVE_INFINITY;
 
   constructor(readonly kind: PacedKind) {
@@ -49,7 +54,8 @@ export class DecoderPacer {
     if (kind !== "video") return;
     this.pictures = new VideoFormatFinder((format) => {
       this.formatExpires = this.arrival + FORMAT_LIFETIME;
-      this.setLimits(videoLimits(format));
+      const limits = videoLimits(format);
+      this.setLimits({ ...limits, bufferSize: limits.bufferSize - VIDEO_HEADROOM });
     });
   }
 
@@ -57,7 +63,8 @@ export class DecoderPacer {
   pace(batch: Uint8Array, at: number, ideal: number, clock: StampClock): number {
     this.arrival = ideal;
     if (this.kind !== "other" && !isScrambled(batch, at)) this.read(batch, at, clock);
-    const wanted = Math.max(ideal, this.roomAt());
+    this.heldUntil = Math.max(this.heldUntil, this.roomAt());
+    const wanted = Math.max(ideal, this.heldUntil);
     const due = this.frames.length > 0 ? this.frames[this.frames.length - 1].due : ideal;
     const last = Math.max(wanted + LEAST_SPREAD, due - SAFE_LEAD);
     this.latest = Math.max(wanted, Math.min(this.latest + this.spacing, last));
@@ -67,6 +74,7 @@ export class DecoderPacer {
   reset(): void {
     this.frames.length = 0;
     this.sound?.reset();
+    this.heldUntil = Number.NEGATIVE_INFINITY;
     this.latest = Number.NEGATIVE_INFINITY;
   }
 
@@ -87,7 +95,7 @@ export class DecoderPacer {
 
   private takeSound(offset: number, dueSeconds: number): void {
     const { header, isMultichannelAac } = this.sound as AudioFrameFinder;
-    if (header) this.setLimits(audioLimits(header.codec, isMultichannelAac));
+    if (header) this.setLimits({ ...audioLimits(header.codec, isMultichannelAac), maxDelay: MAX_SOUND_LEAD_SECONDS });
     this.addFrame(offset, dueSeconds * PCR_HZ);
   }
 

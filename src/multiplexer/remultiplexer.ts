@@ -11,11 +11,19 @@ import { findDescriptor } from "../psi/index.js";
 import { type MultiplexSignalling, multiplexTables, type ServiceSignalling } from "../psi/live/multiplex-tables.js";
 import { CAT_PID, EIT_PID, FIRST_FREE_PID, PAT_PID, TIME_PID } from "../psi/live/pids.js";
 import { inPreferredTable } from "../psi/text/table-choice.js";
-import { isActualEit, isSoundEit, moveEit, serviceOfEit } from "../stages/filters/eit.js";
+import {
+  EIT_PRESENT_FOLLOWING,
+  isActualEit,
+  isSoundEit,
+  moveEit,
+  type ServiceTriplet,
+  serviceOfEit,
+} from "../stages/filters/eit.js";
 import { type InputSettings, RemuxInput } from "./input.js";
 import { Multiplexer } from "./multiplexer.js";
 import { NumberPool } from "./number-pool.js";
 import { channelNumbersOf, describeService, withOutputPids } from "./signalling.js";
+import { StandInTables } from "./stand-in-tables.js";
 import { nationalTimeOffset } from "./time-offset.js";
 
 /** New tables go out this long before the packets that they describe. */
@@ -53,6 +61,8 @@ export class Remultiplexer {
   private readonly outputIds = new Map<RemuxInput, Map<number, number>>();
   private identity: Omit<MultiplexSignalling, "services"> | undefined;
   private readonly timeTables: (section: Uint8Array) => Uint8Array[];
+  private readonly standIns = new StandInTables(Date.now() / 1000);
+  private servicesWithoutGuide: ServiceTriplet[] = [];
   private timeSource: { input: RemuxInput; heard: number } | undefined;
 
   constructor(
@@ -105,6 +115,16 @@ export class Remultiplexer {
     return [...this.outputIds.values()].flatMap((ids) => [...ids.values()]);
   }
 
+  /** Makes up for the required tables that no input has. Call it before each batch. */
+  addStandIns(): void {
+    const { multiplexer, standIns } = this;
+    const { time } = multiplexer;
+    for (const each of standIns.nowNext(this.servicesWithoutGuide, time))
+      multiplexer.pass(EIT_PID, each.section, each.time);
+    const tdt = this.identity && standIns.tdt(time);
+    for (const section of tdt ? this.timeTables(tdt) : []) multiplexer.pass(TIME_PID, section, time);
+  }
+
   /** If packets are more than `limit` ticks late: what each input asks for, and by how much they do not fit. */
   overload(limit: number): string | undefined {
     const { seconds = 0, demands } = this.multiplexer.overload(limit) ?? {};
@@ -122,7 +142,11 @@ export class Remultiplexer {
         if (input.routedRevision !== input.tables.revision) input.route(this.pids.mapFor(input), extraPids);
       }
       const services = inputs.flatMap((input) => this.servicesOf(input));
-      const tables = multiplexTables({ ...this.identify(inputs), ...this.naming(inputs), services });
+      const identity = this.identify(inputs);
+      this.servicesWithoutGuide = services
+        .filter(({ sdt }) => !sdt.EIT_present_following_flag)
+        .map(({ id }) => [identity.originalNetworkId, identity.transportStreamId, id]);
+      const tables = multiplexTables({ ...identity, ...this.naming(inputs), services });
       const cats = inputs.filter(({ tables }) => tables.catDescriptors);
       if (cats.length > 0) {
         const ca_descriptor_loop = cats.flatMap((input) => withOutputPids(input.tables.catDescriptors ?? [], input));
@@ -195,6 +219,7 @@ export class Remultiplexer {
     if (pid === EIT_PID && isActualEit(section) && isSoundEit(section)) {
       const id = this.outputIds.get(input)?.get(serviceOfEit(section)[2]);
       if (id === undefined) return;
+      if (section[0] === EIT_PRESENT_FOLLOWING) this.standIns.noteNowNext(id);
       moveEit(section, [this.identity.originalNetworkId, this.identity.transportStreamId, id]);
       this.multiplexer.pass(pid, section, time);
     } else if (
@@ -203,6 +228,7 @@ export class Remultiplexer {
     ) {
       if (this.timeSource && this.timeSource.input !== input && time - this.timeSource.heard < TIME_SOURCE_PATIENCE)
         return;
+      this.standIns.noteTime(section, time);
       this.timeSource = { input, heard: time };
       for (const each of this.timeTables(section)) this.multiplexer.pass(pid, each, time);
     }

@@ -1,5 +1,5 @@
 /** Takes services out of a multiplex, each as a stream of its own, as IPTV sets want them. */
-import { copyBytes, viewOf } from "../core/bytes.js";
+import { ByteQueue, copyBytes, viewOf } from "../core/bytes.js";
 import { writeCrc } from "../core/crc.js";
 import { NULL_PID, PACKET_SIZE, PID_COUNT, pidOf, startsUnit } from "../core/packet.js";
 import { SECTION_HEADER_SIZE } from "../core/section.js";
@@ -20,6 +20,8 @@ const LOOPS = {
     sizeAt: (section: Uint8Array, at: number): number => 5 + (((section[at + 3] & 15) << 8) | section[at + 4]),
   },
 };
+/** For PMTs that are slow to come. */
+const MAX_OPENING_BYTES = 4 << 20;
 const NO_STREAMS: readonly ServiceStream[] = [];
 
 export interface ServiceReader extends Sink {
@@ -91,6 +93,8 @@ export class ServiceSplitter {
   private readonly streamsByPid = new Array<readonly ServiceStream[]>(PID_COUNT).fill(NO_STREAMS);
   private readonly knownPmts = new WeakMap<ServiceStream, unknown>();
   private routedRevision = -1;
+  /** The packets that come before the first PMTs, which hold the first pictures. */
+  private opening: ByteQueue | undefined = new ByteQueue();
 
   /** @param onGuide is lent each EIT section of the multiplex's own services */
   constructor(private readonly onGuide?: (section: Uint8Array) => void) {}
@@ -116,6 +120,11 @@ export class ServiceSplitter {
       const pid = pidOf(batch, at);
       if (pid === NULL_PID || this.tables.pushPacket(batch, at, pid)) continue;
       if (this.routedRevision !== this.tables.revision) this.route();
+      if (this.opening) {
+        this.opening.append(batch.subarray(at, at + PACKET_SIZE));
+        if (this.opening.length > MAX_OPENING_BYTES) this.releaseOpening();
+        continue;
+      }
       const streams = this.streamsByPid[pid];
       for (let index = 0; index < streams.length; index++) {
         const stream = streams[index];
@@ -133,7 +142,8 @@ export class ServiceSplitter {
     const { streamsByPid } = this;
     this.routedRevision = this.tables.revision;
     streamsByPid.fill(NO_STREAMS);
-    for (const service of this.tables.services) {
+    const { services } = this.tables;
+    for (const service of services) {
       const streams = this.streams.get(service.id);
       if (!streams || !service.pmt) continue;
       for (const pid of pidsOf(service.pmt)) streamsByPid[pid] = [...streamsByPid[pid], ...streams];
@@ -142,6 +152,13 @@ export class ServiceSplitter {
         this.knownPmts.set(stream, service.pmt);
       }
     }
+    if (services.length > 0 && services.every(({ pmt }) => pmt)) this.releaseOpening();
+  }
+
+  private releaseOpening(): void {
+    const { opening } = this;
+    this.opening = undefined;
+    if (opening) this.push(opening.bytes);
   }
 
   private takeSection(pid: number, section: Uint8Array): void {

@@ -111,6 +111,7 @@ export class RemuxSession implements Source {
       this.warnOfLoss(`dropping packets, because ${overload}`);
       multiplexer.shed();
     }
+    remux.addStandIns();
     return multiplexer.read(this.slots);
   }
 

@@ -68,7 +68,7 @@ export class Multiplex {
 
   constructor(plan: Plan, options: MultiplexOptions) {
     const { surroundings, encodes, state, unixAt } = options;
-    const { host, conditions, warn, isRealTime } = surroundings;
+    const { host, conditions, warn, isRealTime, isStrict } = surroundings;
     this.settings = plan.settings;
     this.versions = new VersionKeeper(state?.editions);
     this.conditions = {
@@ -80,6 +80,7 @@ export class Multiplex {
       conditions,
       warn,
       isRealTime,
+      isStrict,
       get isOnAir() {
         return surroundings.isOnAir;
       },

@@ -1,10 +1,11 @@
 /** Refuses an output that would destroy an input. It blocks, so it is for before going on air. */
-import { feedsOf } from "./settings/feed-settings.js";
+
 import { realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, sep } from "node:path";
 import { UsageError } from "../core/errors.js";
 import { pathsOf } from "./library/media.js";
 import { type PlaylistEntry, subtitlesCalled } from "./library/playlist.js";
+import { feedsOf } from "./settings/feed-settings.js";
 import { type MultiplexSettings, namedEntries, outputsOf } from "./settings/multiplex-file.js";
 
 /** The same for every name of one regular file; undefined for anything else. */

@@ -1,12 +1,12 @@
 /** How a multiplex is to be run, as far as that follows from its settings. */
 
-import { feedsOf } from "./settings/feed-settings.js";
 import { explain } from "../core/condition.js";
 import { DataError, type Warn } from "../core/errors.js";
 import { appearanceOf } from "../io/appearance.js";
 import { backgroundHost, directHost } from "./background/hosts.js";
 import { type LoadedSettings, loadSettings, type SettingsSource } from "./loaders/settings.js";
 import { checkOutputFiles } from "./overwrite-guard.js";
+import { feedsOf } from "./settings/feed-settings.js";
 import { type MultiplexSettings, outputsOf } from "./settings/multiplex-file.js";
 import { defaultStatePath } from "./state-file.js";
 import { Station } from "./station.js";
@@ -19,6 +19,7 @@ export interface RunOptions {
   duration?: number;
   /** The Unix time at the start, in place of the system's. */
   startTime?: number;
+  isStrict?: boolean;
   /** Whether its services are served by HTTP. */
   isServed?: boolean;
   /** Whether it is only to be planned. */

@@ -1,4 +1,3 @@
-import { feedsOf } from "./settings/feed-settings.js";
 import { Conditions } from "../core/condition.js";
 import { UsageError, type Warn } from "../core/errors.js";
 import type { Host, Surroundings } from "./background/host.js";
@@ -10,6 +9,7 @@ import type { LoadedSettings, SettingsSource } from "./loaders/settings.js";
 import { Multiplex } from "./multiplex.js";
 import { CHANGE_IGNORED, isSame } from "./services/track.js";
 import { type BudgetLine, budgetOf, checkFit, rateFor, statedRate, totalOf } from "./settings/budget.js";
+import { feedsOf } from "./settings/feed-settings.js";
 import type { MultiplexSettings } from "./settings/multiplex-file.js";
 import { identityOf, makePlan, type Plan, type Planning } from "./settings/plan.js";
 import type { State } from "./state-file.js";
@@ -34,6 +34,7 @@ export interface StationOptions {
   adjust(settings: MultiplexSettings): MultiplexSettings;
   host: Host;
   isRealTime: boolean;
+  isStrict?: boolean;
   /** Without one, nothing is remembered. */
   statePath: string | undefined;
   /** Seconds of stream after which it will stop. */
@@ -48,6 +49,7 @@ export class Station implements Surroundings {
   readonly host: Host;
   readonly warn: Warn;
   readonly isRealTime: boolean;
+  readonly isStrict: boolean | undefined;
   readonly conditions: Conditions;
   readonly encodes: EncodeQueue;
   readonly counts = { reloads: 0, refusedReloads: 0 };
@@ -71,6 +73,7 @@ export class Station implements Surroundings {
     this.host = host;
     this.warn = warn;
     this.isRealTime = options.isRealTime;
+    this.isStrict = options.isStrict;
     this.conditions = new Conditions(warn, host.clock);
     this.encodes = new EncodeQueue(cache?.folder ?? defaultCacheFolder(), cache?.limit, this);
     this.keeper = statePath === undefined ? undefined : new StateKeeper(statePath, this);

@@ -3,6 +3,7 @@ import { makeReport } from "../../src/analysis/report.js";
 import { MemoryFeed } from "../../src/core/feed.js";
 import { packetizeSections } from "../../src/core/section-packetizer.js";
 import { MemorySink } from "../../src/core/stage.js";
+import { RemuxSession } from "../../src/multiplexer/session.js";
 import { encodeTable } from "../../src/psi/index.js";
 import { LoopStamper } from "../../src/stages/mux/loop-stamper.js";
 import { CbrMultiplexer } from "../../src/stages/mux/multiplexer.js";
@@ -57,3 +58,14 @@ export const faultsOf = (report, maxPriority = 3) =>
     .flatMap(({ indicator, faults }) =>
       faults.map((f) => `${indicator} PID ${f.pid} x${f.count} at ${f.firstSeconds}: ${f.message}`),
     );
+
+/** Plays a recording through tsremux's engine. */
+export function remultiplex(bytes, rate) {
+  const warnings = [];
+  const pieces = [Buffer.from(bytes)];
+  const inputs = [{ name: "in.ts", recording: { read: () => pieces.pop() } }];
+  const session = new RemuxSession({ rate, inputs, delaySeconds: 0, warn: (line) => warnings.push(line) });
+  const output = new MemorySink();
+  for (let batch = session.read(); batch; batch = session.read()) output.write(batch);
+  return { output: Buffer.from(output.bytes()), warnings };
+}

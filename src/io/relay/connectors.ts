@@ -55,9 +55,9 @@ function download(address: RelayedAddress, events: LinkEvents): Link {
   function decide(): void {
     state = findLayout(head) ? "bytes" : "remuxed";
     if (state === "bytes") {
-events.data(head);
-return;
-}
+      events.data(head);
+      return;
+    }
     const text = head.toString("latin1");
     const subtitles = text.includes("#EXTINF") ? ["-map", "0:s?"] : [];
     current.close();

@@ -1,6 +1,7 @@
 /** ffmpeg, as the carrier of a live stream. */
-import { Complaints } from "../ffmpeg.js";
+
 import { ChildProgram } from "../child-program.js";
+import { Complaints } from "../ffmpeg.js";
 import { type RelayedAddress, withoutSecrets } from "../stream-address.js";
 
 export interface RelayOptions {

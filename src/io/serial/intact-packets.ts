@@ -1,6 +1,6 @@
 import { ByteQueue } from "../../core/bytes.js";
 import type { Warn } from "../../core/errors.js";
-import { PacketFramer } from "../../core/framer.js";
+import { PacketFramer, PLAIN_LAYOUT } from "../../core/framer.js";
 import { PACKET_SIZE } from "../../core/packet.js";
 import type { Sink, Stage } from "../../core/stage.js";
 
@@ -14,7 +14,7 @@ export class IntactPackets implements Stage {
   private skippedBefore = 0;
 
   constructor(warn: Warn) {
-    this.framer = new PacketFramer(warn);
+    this.framer = new PacketFramer(warn, PLAIN_LAYOUT);
   }
 
   push(bytes: Uint8Array, sink: Sink): void {

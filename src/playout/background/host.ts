@@ -31,4 +31,6 @@ export interface Surroundings {
   /** Otherwise the stream is made at full speed, and everything is waited for. */
   readonly isRealTime: boolean;
   readonly isOnAir: boolean;
+  /** Whether a file with a flaw is refused, rather than mended. */
+  readonly isStrict?: boolean;
 }

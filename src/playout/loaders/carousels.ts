@@ -36,8 +36,11 @@ export interface LoadedApplication {
   places: Places | undefined;
 }
 
-export function loadEvents(path: string, warn: Warn): EventList {
-  return readEventList(path, warn);
+export function loadEvents(
+  { path, ...options }: { path: string; strict?: boolean; language: string },
+  warn: Warn,
+): EventList {
+  return readEventList(path, warn, options);
 }
 
 export function loadApplication(

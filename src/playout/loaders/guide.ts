@@ -20,6 +20,7 @@ export interface GuideOrder {
   path: string;
   options: Omit<EitOptions, "versions" | "warn">;
   services: GuideService[];
+  strict?: boolean;
   /** Unix seconds. */
   now: number;
 }
@@ -91,13 +92,14 @@ export function guideRate(
   return neededRate(trial, now);
 }
 
-export function loadGuide({ path, options, services, now }: GuideOrder, warn: Warn): LoadedGuide {
+export function loadGuide({ path, options, services, strict, now }: GuideOrder, warn: Warn): LoadedGuide {
   const engine = new EitEngine({ ...options, warn });
   const named = services.flatMap(({ channel }) => channel ?? []);
   const file = new GuideFile(path, {
     timeZone: options.timeZone,
     language: options.language,
     channels: named.length === services.length ? named : undefined,
+    strict,
     pack: (event) => engine.writer.pack(event),
     warn,
   });

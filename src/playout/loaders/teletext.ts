@@ -5,10 +5,10 @@ import type { Warn } from "../../core/errors.js";
 import { type PlaylistEntry, subtitlesOf } from "../library/playlist.js";
 
 export function loadPages(
-  { paths, previous }: { paths: string[]; previous: PageSet | undefined },
+  { paths, ...options }: { paths: string[]; previous: PageSet | undefined; strict?: boolean; languageHint: string },
   warn: Warn,
 ): PageSet {
-  return readPages(paths, { previous, warn });
+  return readPages(paths, { ...options, warn });
 }
 
 /** Those of a clip, if it has any. */

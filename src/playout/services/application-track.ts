@@ -155,7 +155,7 @@ export class ApplicationTrack implements Track<ServicePlan> {
         kind: "events",
         name: path,
         paths: [path],
-        load: (warn) => air.host.run("loadEvents", path, warn),
+        load: (warn) => air.host.run("loadEvents", { path, strict: air.isStrict, language: this.plan.language }, warn),
         use: (events, isFirst) => {
           this.takeEvents(events);
           if (!isFirst) air.noteEdit("accepted");

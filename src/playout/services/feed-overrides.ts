@@ -23,7 +23,10 @@ export function withLanguage(streams: StreamEntry[], stated: string | undefined)
   const languages = [{ audio_type: given?.languages.at(0)?.audio_type, ISO_639_language_code: stated }];
   const renamed: StreamEntry = {
     ...first,
-    element_info_descriptor_loop: [{ descriptor: "ISO_639_language_descriptor", languages }, ...loop.filter((each) => each !== given)],
+    element_info_descriptor_loop: [
+      { descriptor: "ISO_639_language_descriptor", languages },
+      ...loop.filter((each) => each !== given),
+    ],
   };
   return streams.map((stream) => (stream === first ? renamed : stream));
 }
@@ -31,7 +34,7 @@ export function withLanguage(streams: StreamEntry[], stated: string | undefined)
 /** Our component descriptors are worked out from a PMT. Where the feed has its own for a stream, it knows better. */
 export function preferFedComponents(own: DescriptorInput[], fed: readonly Descriptor[]): DescriptorInput[] {
   const tagOf = (each: Descriptor | DescriptorInput): number | undefined =>
-    each.descriptor === "component_descriptor" ? each.component_tag : undefined;
+    "descriptor" in each && each.descriptor === "component_descriptor" ? each.component_tag : undefined;
   const kept = fed.filter((each) => own.map(tagOf).includes(tagOf(each)));
   return [...kept, ...own.filter((each) => !kept.map(tagOf).includes(tagOf(each)))];
 }

@@ -1,7 +1,16 @@
-import type { PmtStream } from "../../psi/live/stream-kind.js";
+import { PCR_HZ } from "../../core/clock.js";
+import type { Condition } from "../../core/condition.js";
+import { PACKET_BITS } from "../../core/packet.js";
 import { sourceName } from "../../io/stream-address.js";
+import { RemuxInput } from "../../multiplexer/input.js";
+import { LiveState } from "../../multiplexer/live-state.js";
+import { MAX_BACKLOG } from "../../multiplexer/multiplexer.js";
+import type { PidMap } from "../../multiplexer/number-pool.js";
+import { outputPmt } from "../../multiplexer/signalling.js";
 import { EitStore } from "../../psi/live/eit-store.js";
+import type { ServiceSignalling } from "../../psi/live/multiplex-tables.js";
 import { EIT_PID } from "../../psi/live/pids.js";
+import type { PmtStream } from "../../psi/live/stream-kind.js";
 import type { SdtEntry } from "../../psi/live/stream-tables.js";
 import { isActualEit, isSoundEit, serviceOfEit } from "../../stages/filters/eit.js";
 import { liveEncoderWords } from "../library/live-encoding.js";
@@ -9,15 +18,6 @@ import { feedRateOf } from "../settings/budget.js";
 import type { FeedSettings } from "../settings/feed-settings.js";
 import type { ServicePlan } from "../settings/plan.js";
 import { isTaken, withLanguage } from "./feed-overrides.js";
-import { PCR_HZ } from "../../core/clock.js";
-import type { Condition } from "../../core/condition.js";
-import { PACKET_BITS } from "../../core/packet.js";
-import { RemuxInput } from "../../multiplexer/input.js";
-import { LiveState } from "../../multiplexer/live-state.js";
-import { MAX_BACKLOG } from "../../multiplexer/multiplexer.js";
-import type { PidMap } from "../../multiplexer/number-pool.js";
-import { outputPmt } from "../../multiplexer/signalling.js";
-import type { ServiceSignalling } from "../../psi/live/multiplex-tables.js";
 import type { Feeds } from "./feeds.js";
 import { type Air, isSame, type StreamEntry } from "./track.js";
 
@@ -60,7 +60,12 @@ export class Feed {
     const name = sourceName(settings.from);
     const open = (): Condition => air.conditions.open("feed", name);
     this.conditions = { silence: open(), absence: open(), loss: open() };
-    const inputSettings = { name, delay: DELAY, services: this.services, takes: (stream: PmtStream) => isTaken(stream, this.plan.settings) };
+    const inputSettings = {
+      name,
+      delay: DELAY,
+      services: this.services,
+      takes: (stream: PmtStream) => isTaken(stream, this.plan.settings),
+    };
     this.input = new RemuxInput(
       inputSettings,
       (pid, section) => this.takeSection(pid, section),

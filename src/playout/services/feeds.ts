@@ -1,6 +1,6 @@
+import { NULL_PID, PID_COUNT } from "../../core/packet.js";
 import { isPipedToEncoder } from "../../io/relay/connectors.js";
 import { parseStreamAddress } from "../../io/stream-address.js";
-import { NULL_PID, PID_COUNT } from "../../core/packet.js";
 import { LiveConnection } from "../../multiplexer/live-connection.js";
 import type { LiveState } from "../../multiplexer/live-state.js";
 import { NumberPool, type PidMap } from "../../multiplexer/number-pool.js";

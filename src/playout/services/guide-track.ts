@@ -1,7 +1,6 @@
-import { rateOfSections } from "../../content/epg/eit/repetition.js";
-import type { Feed } from "./feed.js";
 import { EitCarousel } from "../../content/epg/eit/carousel.js";
 import { EitEngine } from "../../content/epg/eit/engine.js";
+import { rateOfSections } from "../../content/epg/eit/repetition.js";
 import type { GuideEvent } from "../../content/epg/guide.js";
 import { GuideFeed, LAST_GOOD_GUIDE } from "../../content/epg/guide-feed.js";
 import type { Steps } from "../../content/epg/steps.js";
@@ -13,6 +12,7 @@ import { EIT_PID, TIME_PID } from "../../psi/live/pids.js";
 import { Resource } from "../background/resource.js";
 import { type GuideOrder, type GuideService, guideRate, type LoadedGuide, unpack } from "../loaders/guide.js";
 import type { Plan } from "../settings/plan.js";
+import type { Feed } from "./feed.js";
 import { type Air, type ClaimQueue, isSame, type StreamEntry, type Track } from "./track.js";
 
 /** So many services of a new guide are laid out in each stride of the stream. */
@@ -197,7 +197,7 @@ export class GuideTrack implements Track<Plan> {
       this.neededRate = undefined;
       return;
     }
-    const order = { path, options: optionsOf(plan), services: servicesOf(plan) };
+    const order = { path, options: optionsOf(plan), services: servicesOf(plan), strict: air.isStrict };
     this.resource = new Resource(
       {
         kind: "guide",

@@ -188,7 +188,12 @@ export class Rundown implements ClipOwner {
 
   private listOptions({ isMusic }: PlaylistEntry): PlaylistOptions {
     const { language, settings } = this.plan;
-    return { language, cacheFolder: this.cacheFolder, isSoundOnly: settings.radio || isMusic };
+    return {
+      language,
+      strict: this.air.isStrict,
+      cacheFolder: this.cacheFolder,
+      isSoundOnly: settings.radio || isMusic,
+    };
   }
 
   private openLists(): void {

@@ -1,11 +1,9 @@
-import { preferFedComponents } from "./feed-overrides.js";
-import { findDescriptor } from "../../psi/index.js";
-import type { Feed } from "./feed.js";
 import type { GuideEvent } from "../../content/epg/guide.js";
 import type { Condition } from "../../core/condition.js";
 import type { Stage } from "../../core/stage.js";
 import type { PidQueue } from "../../multiplexer/pid-queue.js";
 import { QueueGroup } from "../../multiplexer/queue-group.js";
+import { findDescriptor } from "../../psi/index.js";
 import { describeComponents } from "../../psi/live/components.js";
 import type { RepeatedTable, ServiceSignalling } from "../../psi/live/multiplex-tables.js";
 import { caDescriptors } from "../../scrambling/ca-signalling.js";
@@ -28,6 +26,8 @@ import { misfit, widened } from "../settings/profile.js";
 import type { SavedService } from "../state-file.js";
 import { ApplicationTrack } from "./application-track.js";
 import { Captions } from "./captions.js";
+import type { Feed } from "./feed.js";
+import { preferFedComponents } from "./feed-overrides.js";
 import { FeedPids, type Feeds } from "./feeds.js";
 import { NowNext } from "./now-next.js";
 import { ProgrammeTrack } from "./programme-track.js";
@@ -194,7 +194,8 @@ export class Service {
     const components = describeComponents(streams, picture, plan.language);
     const fed = feed?.sdt?.service_descriptor_loop ?? [];
     // Sets store the type, so it is the feed's even while filler stands in, and a slot's feed does not change it.
-    const fedType = settings.feed && !settings.radio ? findDescriptor(fed, "service_descriptor")?.service_type : undefined;
+    const fedType =
+      settings.feed && !settings.radio ? findDescriptor(fed, "service_descriptor")?.service_type : undefined;
     const type = fedType ?? ownType;
     const descriptors = feed?.isOnAir ? preferFedComponents(components.descriptors, fed) : components.descriptors;
     return {

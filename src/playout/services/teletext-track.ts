@@ -161,7 +161,12 @@ export class TeletextTrack implements Track<ServicePlan> {
           paths,
           isDeep: true,
           isBusy: true,
-          load: (warn) => air.host.run("loadPages", { paths, previous: this.pages }, warn),
+          load: (warn) =>
+            air.host.run(
+              "loadPages",
+              { paths, previous: this.pages, strict: air.isStrict, languageHint: this.plan.language },
+              warn,
+            ),
           use: (pages) => this.takePages(pages),
           consequence: () =>
             this.pages

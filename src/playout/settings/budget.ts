@@ -1,4 +1,3 @@
-import { type FeedSettings, feedsOf } from "./feed-settings.js";
 import { AIT_INTERVAL_SECONDS } from "../../content/hbbtv/application.js";
 import { FIELDS_PER_SECOND } from "../../content/teletext/carousel.js";
 import { UsageError } from "../../core/errors.js";
@@ -6,6 +5,7 @@ import { PACKET_BITS, PAYLOAD_SIZE } from "../../core/packet.js";
 import { printable } from "../../io/messages.js";
 import { formatFrameRate } from "../../media/video/frame-rate.js";
 import { transportRate } from "../../rf/rates.js";
+import { type FeedSettings, feedsOf } from "./feed-settings.js";
 import type { MultiplexSettings, ServiceSettings } from "./multiplex-file.js";
 import { languagePids, type Plan, type ServicePlan } from "./plan.js";
 import { PCR_INTERVAL_MS, type Profile } from "./profile.js";

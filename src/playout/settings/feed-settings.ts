@@ -4,7 +4,9 @@ import { parseStreamAddress } from "../../io/stream-address.js";
 import { rate, whole, words } from "./kinds.js";
 import { defaulted, group, mapped, optional, type Read, required, yesOrNo } from "./settings.js";
 
-const address = mapped(words, (word, folder) => (parseStreamAddress(word, "in").kind === "path" ? resolve(folder, word) : word));
+const address = mapped(words, (word, folder) =>
+  parseStreamAddress(word, "in").kind === "path" ? resolve(folder, word) : word,
+);
 
 export const feed = group(
   {
@@ -19,6 +21,9 @@ export const feed = group(
 export type FeedSettings = Read<typeof feed>;
 
 /** A service's own feed, or those of its slots. */
-export function feedsOf(service: { feed?: FeedSettings; schedule?: readonly { feed?: FeedSettings }[] }): FeedSettings[] {
+export function feedsOf(service: {
+  feed?: FeedSettings;
+  schedule?: readonly { feed?: FeedSettings }[];
+}): FeedSettings[] {
   return [service, ...(service.schedule ?? [])].flatMap((each) => each.feed ?? []);
 }

@@ -1,6 +1,5 @@
 /** The file that describes a multiplex for tscast. */
 
-import { feed } from "./feed-settings.js";
 import { dirname, resolve } from "node:path";
 import { type Locality, localityOf, parseCountry } from "../../content/epg/locality.js";
 import { UsageError, type Warn } from "../../core/errors.js";
@@ -14,6 +13,7 @@ import { TableError, within } from "../../psi/syntax/error.js";
 import { inPreferredTable } from "../../psi/text/table-choice.js";
 import { type Destination, parseDestination, parseServiceDestination, placeOf } from "../output/destination.js";
 import { audio, entry, logo, loudness, slideSeconds, subtitles, video } from "./clip-settings.js";
+import { feed } from "./feed-settings.js";
 import { language, matching, oneOf, path, rate, whole, words } from "./kinds.js";
 import { inNetwork, modulation } from "./radio.js";
 import { parseStartTime, type Timed, WEEKDAYS } from "./schedule.js";

@@ -62,7 +62,10 @@ export function profileWishesOf({ radio, video, audio }: ServiceSettings): Profi
 
 function wishesOf(settings: ServiceSettings): string {
   const { feed, filler } = settings;
-  return JSON.stringify({ ...profileWishesOf(settings), feed: feed && (feed.encode ? "encoded" : filler === undefined ? "black" : "filler") });
+  return JSON.stringify({
+    ...profileWishesOf(settings),
+    feed: feed && (feed.encode ? "encoded" : filler === undefined ? "black" : "filler"),
+  });
 }
 
 export function identityOf({ id, basePid, settings, format }: ServicePlan): ServiceIdentity {

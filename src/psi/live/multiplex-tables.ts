@@ -12,7 +12,10 @@ export interface ServiceSignalling {
   /** Whether sets leave it out of their lists, so that only its number reaches it. */
   isHidden?: boolean;
   pmt: Omit<TableInputNamed<"program_map_section">, "table" | "program_number">;
-  sdt: Omit<NonNullable<TableInputNamed<"service_description_section">["service_loop"]>[number] & object, "service_id">;
+  sdt: Omit<
+    Exclude<NonNullable<TableInputNamed<"service_description_section">["service_loop"]>[number], Uint8Array>,
+    "service_id"
+  >;
 }
 
 export interface MultiplexSignalling {

@@ -71,9 +71,9 @@ export class LoopStamper implements Stage {
   private stampPes(batch: Uint8Array, at: number): void {
     const pes = findStampedPes(batch, at);
     if (pes < 0) {
-this.cues.lookAt(batch, at);
-return;
-}
+      this.cues.lookAt(batch, at);
+      return;
+    }
     const pid = pidOf(batch, at);
     if (isVideoStreamId(streamIdOf(batch, pes))) this.videoPid ??= pid;
     const time = decodeTimeOf(batch, pes);

@@ -13,6 +13,7 @@ import { clearForAir, findSlip, openStation, planRun, watchForSlip } from "../..
 import { budgetTable } from "../../playout/settings/budget.js";
 import type { MultiplexSettings } from "../../playout/settings/multiplex-file.js";
 import { parseIsoTime } from "../../psi/time.js";
+import { strict } from "../arguments/flaws.js";
 import { metricsAddress } from "../arguments/operands.js";
 
 const LOG_PATIENCE_MS = 500;
@@ -42,6 +43,7 @@ an example. Clips that are not fit for air are encoded once, by ffmpeg, into a c
     hd: flag("encode media files as H.264 at 1920x1080, not MPEG-2 at 720x576"),
     radio: flag("broadcast only the sound of media files"),
     plan: flag("print the rate budget, and stop"),
+    strict,
     now: value("start the stream's clock at this ISO 8601 time, not the system's", parseIsoTime)
       .called("TIME")
       .optional(),
@@ -56,7 +58,7 @@ an example. Clips that are not fit for air are encoded once, by ffmpeg, into a c
     bind: metricsAddress.about("the address that --serve and --metrics listen on"),
   },
   example: `tscast film1.mp4 film2.mkv --name "Hotel TV" --to udp://127.0.0.1:7001\ntscast multiplex.yaml`,
-  async run({ files, to, rate, duration, name, hd, radio, plan, now, metrics, serve, bind }) {
+  async run({ files, to, rate, duration, name, hd, radio, plan, strict, now, metrics, serve, bind }) {
     const described = files.some((file) => /\.(ya?ml|json)$/i.test(file));
     if (described && (files.length > 1 || name || hd || radio)) {
       throw new UsageError("a multiplex file stands alone: give its clips, names and formats inside it");
@@ -79,7 +81,7 @@ an example. Clips that are not fit for air are encoded once, by ffmpeg, into a c
 
     prepareProcess();
     const run = planRun(
-      { source, adjust, duration, startTime: now, isDryRun: plan, isServed: serve !== undefined },
+      { source, adjust, duration, startTime: now, isDryRun: plan, isStrict: strict, isServed: serve !== undefined },
       warn,
     );
     const log = run.isRealTime ? new Log("tscast") : undefined;

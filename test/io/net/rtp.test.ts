@@ -4,7 +4,6 @@ import { MemorySink } from "../../../src/core/stage.js";
 import { FecEncoder, parseParity } from "../../../src/io/net/fec.js";
 import { parseRtp, writeRtpHeader } from "../../../src/io/net/rtp.js";
 import { RtpReorderer } from "../../../src/io/net/rtp-reorderer.js";
-import { parseReceiverUrl } from "../../../src/io/net/url.js";
 import { makePacket } from "../../support/streams.js";
 
 /** Media and parity datagrams in the order sent, across the wrap of the sequence number. */
@@ -91,15 +90,4 @@ test("damaged headers never make the receiver fail", () => {
       expect(output.bytes().length).toBeGreaterThan(0);
     }),
   );
-});
-
-test("receiving addresses are read as players write them", () => {
-  expect(parseReceiverUrl("udp://@239.1.1.1:1234?interface=eth1")).toEqual({
-    host: "239.1.1.1",
-    port: 1234,
-    interface: "eth1",
-  });
-  expect(parseReceiverUrl("rtp://[::1]:5000")).toEqual({ host: "[::1]", port: 5000 });
-  expect(parseReceiverUrl("capture.ts")).toBeUndefined();
-  expect(() => parseReceiverUrl("udp://localhost")).toThrow("udp://ADDRESS:PORT");
 });

@@ -103,6 +103,7 @@ export function neededRate(engine: EitEngine, now: number): number {
 
 /** About the bit/s that these sections add to a carousel. */
 export function rateOfSections(sections: readonly Uint8Array[], now: number): number {
-  const perSecond = (section: Uint8Array): number => packetsOf(section.length) / (PERIOD_SHARE * repeatLimit(section, segmentOfDay(now)));
+  const perSecond = (section: Uint8Array): number =>
+    packetsOf(section.length) / (PERIOD_SHARE * repeatLimit(section, segmentOfDay(now)));
   return HEADROOM * PACKET_BITS * sections.reduce((sum, section) => sum + perSecond(section), 0);
 }

@@ -39,9 +39,17 @@ export class ServiceTables {
     const plansOf = ({ tableId }: SubTable): SectionPlan[] =>
       sections
         .filter((section) => section[0] === tableId)
-        .map((section) => ({ number: section[6], segmentLast: section[12], events: [section.subarray(EIT_HEADER_SIZE, -4)] }));
+        .map((section) => ({
+          number: section[6],
+          segmentLast: section[12],
+          events: [section.subarray(EIT_HEADER_SIZE, -4)],
+        }));
     const given = plansOf(this.nowNext);
-    const both = [0, 1].map((number) => ({ number, segmentLast: 1, events: given.find((plan) => plan.number === number)?.events ?? [] }));
+    const both = [0, 1].map((number) => ({
+      number,
+      segmentLast: 1,
+      events: given.find((plan) => plan.number === number)?.events ?? [],
+    }));
     this.nowNext.update(both, this.nowNext.tableId);
     for (const table of this.schedule) {
       const plans = plansOf(table);

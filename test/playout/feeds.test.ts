@@ -1,0 +1,177 @@
+import { expect, test } from "vitest";
+import { findDescriptor } from "../../src/psi/index.js";
+import { sectionsOn } from "../support/carousels.js";
+import { makeMultiplex, tablePackets } from "../support/multiplex.js";
+import { onAir, put, putClips, STEADY } from "../support/station.js";
+import { packetsOf, pid } from "../support/streams.js";
+
+const FROM = "udp://127.0.0.1:7002";
+const RATE = 3_008_000;
+const ids = { transport_stream_id: 9, original_network_id: 9 };
+const language = (code) => [
+  { descriptor: "ISO_639_language_descriptor", languages: [{ ISO_639_language_code: code }] },
+];
+const eit = (table_id, title) =>
+  tablePackets(18, {
+    table: "event_information_section",
+    table_id,
+    service_id: 1,
+    ...ids,
+    event_loop: [
+      {
+        event_id: 7,
+        start_time: "2001-01-01T00:00:00Z",
+        duration: 3600,
+        event_descriptor_loop: [
+          { descriptor: "short_event_descriptor", ISO_639_language_code: "fra", event_name: title },
+        ],
+      },
+    ],
+  });
+const FEED = makeMultiplex({
+  seconds: 40,
+  eit: [3008, Buffer.concat([eit(0x4e, "Journal"), eit(0x50, "Demain").map((byte, at) => (at === 3 ? 0x11 : byte))])],
+  sdt: [
+    3008,
+    tablePackets(17, {
+      table: "service_description_section",
+      ...ids,
+      service_loop: [
+        {
+          service_id: 1,
+          EIT_schedule_flag: true,
+          service_descriptor_loop: [{ descriptor: "service_descriptor", service_type: 0x19 }],
+        },
+      ],
+    }),
+  ],
+  pmt: [
+    3008,
+    tablePackets(1031, {
+      table: "program_map_section",
+      program_number: 1,
+      PCR_PID: 2064,
+      stream_loop: [
+        { stream_type: 2, elementary_PID: 2064 },
+        { stream_type: 3, elementary_PID: 2068, element_info_descriptor_loop: language("fra") },
+        {
+          stream_type: 6,
+          elementary_PID: 2070,
+          element_info_descriptor_loop: [{ descriptor: "subtitling_descriptor" }],
+        },
+        {
+          stream_type: 5,
+          elementary_PID: 2072,
+          element_info_descriptor_loop: [{ descriptor: "application_signalling_descriptor" }],
+        },
+      ],
+    }),
+  ],
+});
+
+/** Puts the services on air, with a feed that runs while `sender.isOn`. */
+async function relay(services, more = {}) {
+  const station = await onAir({ rate: "16M", services, ...more });
+  const { simulation, machine, viewer } = station;
+  const sender = { isOn: true, sent: 0 };
+  const output = [];
+  const size = (0.04 * RATE) / 8;
+  simulation.onTick = () => {
+    if (sender.isOn) machine.feeds.get(FROM)?.write(Buffer.from(FEED.subarray(sender.sent, sender.sent + size)));
+    sender.sent += size;
+  };
+  simulation.onAir = (batch) => {
+    output.push(batch);
+    viewer.push(batch);
+  };
+  const service = (id) => viewer.tables.services.find((each) => each.id === id);
+  return {
+    ...station,
+    sender,
+    service,
+    isFed: (id) => service(id)?.pmt?.PCR_PID >= 4096,
+    output: () => Buffer.concat(output),
+  };
+}
+
+const descriptorsOf = ({ pmt }, name) =>
+  pmt.stream_loop.flatMap((stream) => findDescriptor(stream.element_info_descriptor_loop, name) ?? []);
+
+test("two services share a feed: one keeps its type, guide, language, subtitles and application, and one overrides them", async () => {
+  put(
+    "guide.xml",
+    `<tv><programme channel="b" start="20300304090000 +0000" stop="20300304120000 +0000"><title>Ours</title></programme></tv>`,
+  );
+  const overriding = { language: "deu", hbbtv: "http://127.0.0.1/a.html", channel: "b" };
+  const { simulation, sender, service, title, output, viewer } = await relay(
+    [
+      { name: "A", feed: FROM },
+      { name: "B", feed: FROM, ...overriding },
+    ],
+    { guide: "guide.xml" },
+  );
+  await simulation.run(16);
+  expect([title(1), title(2)]).toEqual(["Journal", "Ours"]);
+  const schedule = sectionsOn(18, output()).find((section) => Buffer.from(section).includes("Demain"));
+  expect([...schedule.subarray(3, 5), ...schedule.subarray(8, 10)]).toEqual([0, 1, 0, 1]);
+  for (const [id, code] of [
+    [1, "fra"],
+    [2, "deu"],
+  ]) {
+    expect(findDescriptor(service(id).sdt.service_descriptor_loop, "service_descriptor").service_type).toBe(0x19);
+    expect(descriptorsOf(service(id), "ISO_639_language_descriptor")).toMatchObject(language(code));
+    expect(descriptorsOf(service(id), "subtitling_descriptor")).toHaveLength(1);
+    expect(descriptorsOf(service(id), "application_signalling_descriptor")).toHaveLength(1);
+  }
+  sender.isOn = false;
+  await simulation.until(() => title(1) === "A");
+  expect(viewer.faults).toEqual([]);
+});
+
+test("a scrambled service sends nothing clear as its feed comes and goes", async () => {
+  put("100.txt", "Hello");
+  const { simulation, sender, isFed, output } = await relay({
+    name: "A",
+    feed: FROM,
+    biss: "112233445566",
+    teletext: "100.txt",
+  });
+  for (const isOn of [true, false, true]) {
+    sender.isOn = isOn;
+    await simulation.until(() => isFed(1) === isOn);
+    await simulation.run(1);
+  }
+  const content = packetsOf(output()).filter((packet) => pid(packet) > 256 && pid(packet) < 8191 && packet[3] & 0x10);
+  expect(new Set(content.map(pid))).toEqual(new Set([257, 258, 259, 4096, 4097]));
+  expect(content.filter((packet) => packet[3] < 0x80)).toEqual([]);
+});
+
+test("a feed above its rate loses only its own packets, and says so once", async () => {
+  const { simulation, viewer, said } = await relay([STEADY, { name: "A", feed: { from: FROM, rate: "600k" } }], {
+    rate: "3.9M",
+  });
+  viewer.steady.set(257, 3600);
+  await simulation.run(12);
+  expect(viewer.faults).toEqual([]);
+  expect(said(/more than its rate of 600000/)).toBe(1);
+});
+
+test("a slot's feed is connected early, plays from the slot's start to its end, and is then let go", async () => {
+  putClips(4, "a.264");
+  const schedule = [
+    { at: "09:00", play: "a.264" },
+    { at: "10:00:25", feed: FROM },
+    { at: "10:00:32", play: "a.264" },
+  ];
+  const { simulation, machine, isFed, title } = await relay({ name: "A", schedule });
+  const when = async (condition) => {
+    await simulation.until(condition);
+    return machine.time;
+  };
+  expect(await when(() => machine.feeds.has(FROM))).toBeGreaterThan(3);
+  expect(Math.abs((await when(() => isFed(1))) - 25.1)).toBeLessThan(0.4);
+  await simulation.until(() => title(1) === "Journal", 4);
+  expect(Math.abs((await when(() => !isFed(1))) - 31.3)).toBeLessThan(0.4);
+  await simulation.run(3);
+  expect([title(1), machine.feeds.size, simulation.problems]).toEqual(["a", 0, []]);
+});
