@@ -7,6 +7,7 @@ const NEVER = Number.NEGATIVE_INFINITY;
 const ALWAYS = Number.POSITIVE_INFINITY;
 /** An input further ahead than this is being sent faster than real time, and cannot be slowed. */
 const MAX_AHEAD = 10 * PCR_HZ;
+const MAX_FIRST_WAIT = 0.05 * PCR_HZ;
 
 /** The PIDs that share one programme clock, or have none. It maps that clock to the output's, in ticks. */
 export class InputClock {
@@ -64,7 +65,13 @@ export class InputClock {
 
   /** Times the packet whose PCR was just taken, once it is queued. */
   timePcrPacket(): void {
-    this.pcrQueue?.assignTimes(this.time, 0, NEVER, ALWAYS, this);
+    const { pcrQueue, sent, pcr } = this;
+    pcrQueue?.assignTimes(this.time, 0, NEVER, ALWAYS, this);
+    if (!pcrQueue || pcr === undefined || sent.time > NEVER || pcrQueue.nextDue < this.time + MAX_FIRST_WAIT) return;
+    // The first PCR is in sound that has to wait, so extra ones start the clock, and the sound's count follows theirs.
+    sent.pcr = pcr - MAX_FIRST_WAIT;
+    sent.time = this.time - MAX_FIRST_WAIT;
+    pcrQueue.counter &= 15;
   }
 
   /** Packets that must leave by `deadline`, and that no PCR has come to time, go by their arrival. */

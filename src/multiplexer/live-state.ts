@@ -40,7 +40,8 @@ export class LiveState {
 
   update(now: number): void {
     const { input, condition } = this;
-    this.heardAt = Math.max(this.heardAt, input.latestArrival);
+    // A source that sends seconds at a time, as HLS does, is not silent while they last.
+    this.heardAt = Math.max(this.heardAt, input.latestArrival, input.horizon - input.settings.delay);
     const state = now - this.heardAt > SILENT_AFTER ? "silent" : "heard";
     if (state === this.state) return;
     this.state = state;

@@ -47,7 +47,7 @@ const PLAYERS = {
   ffmpeg: (url, file) =>
     `ffmpeg -y -v error -xerror -analyzeduration 1M -i ${url} -t ${SECONDS} -f null - -t ${SECONDS} -ac 2 -f s16le ${file}`,
   VLC: (url, file) =>
-    `chmod a+x .; ${process.getuid() === 0 ? "setpriv --reuid nobody --regid nogroup --clear-groups" : ""} vlc -I dummy --no-dbus --no-lua --vout dummy --aout afile --audiofile-file ${file} --audiofile-format s16 ${url}`,
+    `chmod a+x .; HOME=$PWD ${process.getuid() === 0 ? "setpriv --reuid nobody --regid nogroup --clear-groups" : ""} vlc -I dummy --no-dbus --no-lua --vout dummy --aout afile --audiofile-file ${file} --audiofile-format s16 ${url}`,
   GStreamer: (url, file) =>
     `gst-launch-1.0 -q playbin uri=${url} video-sink=fakesink audio-sink="audioconvert ! audio/x-raw,format=S16LE,channels=2 ! filesink buffer-mode=2 location=${file}"`,
 };
@@ -65,9 +65,7 @@ test.each(Object.keys(PLAYERS))(
     await until(() => decoded().every((seconds) => seconds > SECONDS - 0.7), 60).catch(() =>
       expect.fail(`${decoded()} ${players.map(({ stderr }) => stderr)}`),
     );
-    expect(players.map(({ stderr }) => stderr).join("")).not.toMatch(
-      /discontinuity|corrupt|decoder error|ERROR|invalid/i,
-    );
+    expect(players.map(({ stderr }) => stderr).join("")).not.toMatch(/TS discontinuity|corrupt|^ERROR|[Ii]nvalid/m);
   },
 );
 

@@ -12,7 +12,7 @@ server = GstRtspServer.RTSPServer(address="127.0.0.1", service=sys.argv[1])
 factory = GstRtspServer.RTSPMediaFactory()
 factory.set_launch(
     "( videotestsrc is-live=true ! video/x-raw,format=I420,width=160,height=120,framerate=10/1"
-    " ! avenc_mpeg4 ! rtpmp4vpay name=pay0 config-interval=1"
+    " ! openh264enc gop-size=10 ! rtph264pay name=pay0 config-interval=1"
     " audiotestsrc is-live=true ! audio/x-raw,rate=8000 ! alawenc ! rtppcmapay name=pay1 )"
 )
 permissions = GstRtspServer.RTSPPermissions()

@@ -115,11 +115,15 @@ test.each([
       await setTimeout(200);
       return text;
     };
+    const allPlayFiller = async () => (await health()).match(/is playing filler/g)?.length === names.length;
+    await until(allPlayFiller);
     for (const _ of ["first", "again"]) {
       const running = peers.map(([, command]) => start(`exec > /dev/null 2>&1; ${command}`));
       await until(async () => !/filler|not up/.test(await health()), 60).catch(() =>
         expect.fail(`${shown}\n${job.stderr}`),
       );
+      // A viewer starts a few seconds back, where there is still filler.
+      await setTimeout(5000);
       const players = services.map((_, index) =>
         start(`${FFMPEG} -analyzeduration 1.5M -i http://${local(served)}/services/${index + 1}.ts -t 1 -f framecrc -`),
       );
@@ -133,7 +137,7 @@ test.each([
           expect(checksums(stream), `${names[index]}\n${job.stderr}`).toBeGreaterThan(5);
       }
       await Promise.all(running.map(kill));
-      await until(async () => (await health()).match(/is playing filler/g)?.length === names.length);
+      await until(allPlayFiller);
     }
   },
   240_000,
@@ -265,19 +269,22 @@ test("ffmpeg's default UDP output passes tscheck --strict after tsremux and tsca
 test("Wireshark reads our SCTE 35 cue", () => {
   writeScratch(
     "cue.yaml",
-    `table: splice_info_section
-splice_command_type: 5
-pts_adjustment: 4294967297
-splice_insert:
-  splice_event_id: 77
-  event: { out_of_network_indicator: true, splice_time: { pts_time: 900000 }, break_duration: { duration: 2700000 } }`,
+    `tables:
+  - table: splice_info_section
+    file: cue.ts
+    pid: 500
+    splice_command_type: 5
+    pts_adjustment: 4294967297
+    splice_insert:
+      splice_event_id: 77
+      event: { out_of_network_indicator: true, splice_time: { pts_time: 900000 }, break_duration: { duration: 2700000 } }`,
   );
   const fields = "scte35.pts_adjustment scte35_si.event_id scte35_si.splice_time.pts scte35_si.break.duration".replace(
     /\S+/g,
     "-e $&",
   );
   const { text } = succeed(
-    `tables2ts cue.yaml --pid 500 > cue.ts; cat cue.ts null.ts{,,,,,,,,,} > long.ts; tshark -r long.ts -c 1 -T fields ${fields}`,
+    `tables2ts cue.yaml >&2; cat cue.ts null.ts{,,,,,,,,,} > long.ts; tshark -r long.ts -c 1 -T fields ${fields}`,
   );
   expect(text.trim().split("\t").map(Number)).toEqual([4294967297, 77, 900000, 2700000]);
 });

@@ -55,7 +55,7 @@ test("segments start with the tables and a key frame, join up, and keep time, an
   }
   expect(continuityErrors(Buffer.concat(segments))).toBe(0);
   expect(hlsPlaylist(channel)).toMatch(
-    /TARGETDURATION:3\n#EXT-X-MEDIA-SEQUENCE:10\d\n.*:0\n(#EXTINF:(1\.9|2\.)\d+,\n1\d\d\.ts\n){6}$/,
+    /TARGETDURATION:2\n#EXT-X-MEDIA-SEQUENCE:10\d\n.*:0\n(#EXTINF:(1\.9|2\.)\d+,\n1\d\d\.ts\n){6}$/,
   );
 
   await simulation.run(6);

@@ -12,7 +12,7 @@ const SEGMENT = { least: 1.9, most: 12 };
 /** What an HLS playlist lists. As many again are kept, for players that have an older playlist. */
 export const LISTED_SEGMENTS = 6;
 /** A channel that no one takes by HLS keeps just enough to start with, and only what its allowance holds. */
-const IDLE_SEGMENTS = 3;
+const IDLE_SEGMENTS = 4;
 const HLS_IDLE_SECONDS = 30;
 const MAX_HLS_BYTES = 96 << 20;
 /** Time stamps that differ from the time that has passed by more than this have jumped. */
@@ -36,7 +36,7 @@ export class Channel implements ServiceReader {
   /** Each is given every chunk from a segment's start on, and may keep it. */
   readonly viewers = new Set<(chunk: Buffer) => void>();
   /** The whole seconds that no segment has exceeded. */
-  targetSeconds = 3;
+  targetSeconds = 2;
   /** The bytes that it may keep while no one takes it by HLS. */
   allowance = 0;
   private readonly stream: ServiceStream;

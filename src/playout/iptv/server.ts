@@ -21,8 +21,8 @@ const MAX_BEHIND = { seconds: 10, bytes: 48 << 20 };
 const IDLE_SOCKET_MS = 30_000;
 /** For all the channels that no one takes by HLS. */
 const IDLE_ALLOWANCE = 64 << 20;
-/** A first playlist waits until a player has enough to start with. */
-const FIRST_PLAYLIST = { segments: 2, patienceMs: 30_000 };
+/** A first playlist waits for enough: players start three segments from the end (RFC 8216, 6.3.3). */
+const FIRST_PLAYLIST = { segments: 4, patienceMs: 30_000 };
 const HEADERS = {
   "Access-Control-Allow-Origin": "*",
   "Cache-Control": "no-cache",
