@@ -70,7 +70,7 @@ export class Machine {
       run: async (name, order, warn = () => {}) => {
         const copy = structuredClone(order);
         await this.after(this.jobSeconds(name));
-        return structuredClone(runJob(name, copy, warn));
+        return runJob(name, copy, warn).then((result) => structuredClone(result));
       },
       stat: async (path) => statSync(path),
       openFile: (stretch) => this.openFile(stretch),

@@ -8,7 +8,7 @@ import type { Cue } from "./cues.js";
 import { isEbuStl, readEbuStl } from "./ebu-stl.js";
 import { readSubRip } from "./subrip.js";
 
-const MAX_SUBTITLE_FILE = 16 << 20;
+export const MAX_SUBTITLE_FILE = 16 << 20;
 const MAX_LINES = 1_000_000;
 
 export interface SubtitleReadOptions extends FlawOptions {

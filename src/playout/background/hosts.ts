@@ -13,7 +13,7 @@ import { runJob } from "./jobs.js";
 export function directHost(): Host {
   return {
     clock: SYSTEM_CLOCK,
-    run: async (name, order, warn = () => {}) => runJob(name, order, warn),
+    run: (name, order, warn = () => {}) => runJob(name, order, warn),
     stat: async (path) => statSync(path),
     openFile: (stretch) => new DirectReader(stretch),
     encode: encodeClip,

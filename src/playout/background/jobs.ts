@@ -10,7 +10,8 @@ import { loadApplication, loadEvents, loadFirmware } from "../loaders/carousels.
 import { loadGuide } from "../loaders/guide.js";
 import { loadList } from "../loaders/list.js";
 import { loadSettings } from "../loaders/settings.js";
-import { loadPages, loadSubtitles } from "../loaders/teletext.js";
+import { loadSubtitles, prepareSubtitles } from "../loaders/subtitles.js";
+import { loadPages } from "../loaders/teletext.js";
 import { readState, writeState } from "../state-file.js";
 
 const JOBS = {
@@ -27,6 +28,7 @@ const JOBS = {
   loadSubtitles,
   lookAt: (paths: readonly string[]) => createHash("sha1").update(appearanceOf(paths)).digest("base64"),
   makeCacheFolder,
+  prepareSubtitles,
   readState,
   surveyTrial: (file: string) => trySurvey({ file }, { radio: false, languages: [], isWhole: true }),
   trimCache,
@@ -35,9 +37,14 @@ const JOBS = {
 
 export type JobName = keyof typeof JOBS;
 export type JobOrder<Name extends JobName> = Parameters<(typeof JOBS)[Name]>[0];
-export type JobResult<Name extends JobName> = ReturnType<(typeof JOBS)[Name]>;
+export type JobResult<Name extends JobName> = Awaited<ReturnType<(typeof JOBS)[Name]>>;
 
-export function runJob<Name extends JobName>(name: Name, order: JobOrder<Name>, warn: Warn): JobResult<Name> {
+/** A job that runs an outside program gives a promise. */
+export async function runJob<Name extends JobName>(
+  name: Name,
+  order: JobOrder<Name>,
+  warn: Warn,
+): Promise<JobResult<Name>> {
   const job = JOBS[name] as (order: JobOrder<Name>, warn: Warn) => JobResult<Name>;
-  return job(order, warn);
+  return await job(order, warn);
 }

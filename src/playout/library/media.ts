@@ -19,10 +19,10 @@ export interface ClipFiles {
   isMusic?: boolean;
 }
 
-/** Where the video or the audio of a clip is. */
+/** Where a track of a clip is. */
 export interface TrackAddress {
   path: string;
-  kind: "video" | "audio";
+  kind: "video" | "audio" | "subtitles";
   /** Absent for an elementary stream. */
   pid?: number;
 }

@@ -123,7 +123,7 @@ export function isListOfClips(path: string): boolean {
 /** An entry with only the times that apply to its kind of file, so that no other makes it a different clip. */
 export function withOwnTimes(entry: PlaylistEntry): PlaylistEntry {
   const { duration, ...film } = entry;
-  return isPicture(entry.file) && !entry.audio ? entry : film;
+  return isPicture(entry.file) ? entry : film;
 }
 
 /** What is said of a list or a folder holds for each clip in it, unless the list says otherwise. */
@@ -175,15 +175,21 @@ export function subtitlesCalled(name: string, { file, subtitles }: PlaylistEntry
  * The entry's own, or else a file beside the clip: `film.en.srt` if the language is English, then `film.srt`. It reads
  * the clip's folder.
  * @param language an ISO 639 code. Without it, a file in any language comes last.
+ * @param takesUnlabelled whether the entry's own and `film.srt` may be taken to be in that language
  */
-export function subtitlesOf({ file, subtitles }: PlaylistEntry, language?: string): string | undefined {
-  if (subtitles) return subtitles;
+export function subtitlesOf(
+  { file, subtitles }: PlaylistEntry,
+  language?: string,
+  takesUnlabelled = true,
+): string | undefined {
+  if (subtitles && takesUnlabelled) return subtitles;
   const { dir } = parse(file);
   const wanted = language && shortestLanguageCode(language);
   const candidates = namesBeside(dir).flatMap((name) => {
     const sidecar = sidecarNamed(name, file);
     if (!sidecar) return [];
     const { tag, format } = sidecar;
+    if (!tag && !takesUnlabelled) return [];
     if (tag && wanted && shortestLanguageCode(tag) !== wanted) return [];
     const isPreferred = wanted ? tag !== undefined : tag === undefined;
     return { path: join(dir, name), rank: format + (isPreferred ? 0 : SUBTITLE_ENDINGS.length) };

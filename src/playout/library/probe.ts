@@ -57,7 +57,7 @@ export interface Probe {
   pictures: ProbedPictures | undefined;
   sounds: ProbedSound[];
   /** Subtitles that are text. Those that translate only signs, or are for the hard of hearing, are `isSpecial`. */
-  texts: (TrackLabel & { index: number })[];
+  texts: (TrackLabel & { index: number; isAss: boolean })[];
 }
 
 const ENTRIES =
@@ -139,7 +139,11 @@ function readReport({ streams: all = [], programs = [], format = {} }: Report): 
     })),
     texts: streams
       .filter(({ codec_name = "" }) => TEXT_CODECS.includes(codec_name))
-      .map((stream) => ({ index: stream.index, ...labelOf(stream) })),
+      .map((stream) => ({
+        index: stream.index,
+        isAss: /^(ass|ssa)$/.test(stream.codec_name ?? ""),
+        ...labelOf(stream),
+      })),
   };
 }
 

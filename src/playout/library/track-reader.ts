@@ -110,7 +110,7 @@ export class TrackReader {
       this.stage = chain(measure, writer);
     } else {
       const unwrapping = chain(new PacketFramer(() => {}), new PidPayloads(pid), measure, new PesSplitter());
-      this.stage = kind === "video" ? unwrapping : chain(unwrapping, new AudioReframer(path));
+      this.stage = kind === "audio" ? chain(unwrapping, new AudioReframer(path)) : unwrapping;
     }
   }
 

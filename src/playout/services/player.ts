@@ -176,7 +176,7 @@ export class Player {
     const from = isOwn ? Math.round(turn.offset * STAMP_HZ) : 0;
     if (turn.kind === "clip" && !isOwn) turn.end = turn.start + turn.offset + media.duration / STAMP_HZ;
     this.isStandingIn = !isOwn && turn.kind !== "gap";
-    this.subtitles?.prepare(clip?.entry);
+    this.subtitles?.prepare(clip);
     onTurn();
     const reader = new ClipReader(media, this.profile, from, (stretch) => this.air.host.openFile(stretch));
     return { phase: "opening", clip, media, reader, from, notBefore, shift: 0 };
@@ -270,7 +270,7 @@ export class Player {
       if (playing.clip?.isSlide) sound.playMusic();
       else sound.play(playing.reader, shift, from + shift);
     }
-    this.subtitles?.play(from, from + shift);
+    this.subtitles?.play(from, from + shift, playing.media.duration - from);
   }
 
   private finish({ clip, reader }: Playing): void {

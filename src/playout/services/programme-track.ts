@@ -1,15 +1,17 @@
 import type { QueueGroup } from "../../multiplexer/queue-group.js";
 import type { ServiceSignalling } from "../../psi/live/multiplex-tables.js";
-import { languagePids, pidOfRole, type ServicePlan } from "../settings/plan.js";
+import { languagePids, pidOfRole, type ServicePlan, subtitleDisplayOf } from "../settings/plan.js";
 import { covers } from "../settings/profile.js";
 import type { Captions } from "./captions.js";
 import type { Feed } from "./feed.js";
 import { FeedChooser } from "./feed-chooser.js";
 import type { FeedPids, Feeds } from "./feeds.js";
 import type { NowNext } from "./now-next.js";
+import { PesTrack } from "./pes-track.js";
 import { Player } from "./player.js";
 import type { Rundown } from "./rundown.js";
-import { programmeEntries } from "./stream-entries.js";
+import { bitmapSubtitleEntry, programmeEntries } from "./stream-entries.js";
+import { BitmapSubtitles, TeletextSubtitles } from "./subtitle-outputs.js";
 import { SubtitleTrack } from "./subtitle-track.js";
 import { type Air, type ClaimQueue, isSame, type StreamEntry, type Track } from "./track.js";
 
@@ -71,20 +73,13 @@ export class ProgrammeTrack implements Track<ServicePlan> {
   }
 
   follow(plan: ServicePlan): void {
-    const { captions } = this.parts;
-    const { subtitles: page, name } = plan.settings;
     const earlier = this.plan;
     this.plan = plan;
     this.feeds.follow(plan);
     const hasSameTracks = isSame(plan.treatment.languages, earlier.treatment.languages);
     if (hasSameTracks && covers(plan.format.profile, earlier.format.profile)) this.player?.retune(plan.format.profile);
     else this.stopPlayer(earlier);
-    if (page === undefined) {
-      this.subtitles?.close();
-      this.subtitles = undefined;
-    } else {
-      this.subtitles ??= new SubtitleTrack(captions, name, this.air);
-    }
+    this.followSubtitles();
     if (this.player) this.player.subtitles = this.subtitles;
     this.announcedRevision = -1;
   }
@@ -98,7 +93,9 @@ export class ProgrammeTrack implements Track<ServicePlan> {
     this.player ??= this.startPlayer();
     const { player } = this;
     try {
-      return player.advance(until);
+      const isDone = player.advance(until);
+      if (isDone) this.subtitles?.advance(until);
+      return isDone;
     } catch (error) {
       // The bug may be one that only this clip brings out, so the next player leaves it alone for a while.
       if (player.clip) this.parts.rundown.clips.fault(player.clip, error);
@@ -113,12 +110,17 @@ export class ProgrammeTrack implements Track<ServicePlan> {
   streams(): StreamEntry[] {
     const { plan } = this;
     const own = programmeEntries(plan.format.profile, pidOfRole(plan, "main"), languagePids(plan, "sound"));
-    return (this.feed?.pmt?.stream_loop as StreamEntry[] | undefined) ?? own;
+    const { subtitlingType } = subtitleDisplayOf(plan);
+    const bitmaps = languagePids(plan, "subtitles").map(({ pid, language }) =>
+      bitmapSubtitleEntry(pid, language, subtitlingType),
+    );
+    return (this.feed?.pmt?.stream_loop as StreamEntry[] | undefined) ?? [...own, ...bitmaps];
   }
 
   tend(): void {
     const { rundown } = this.parts;
     rundown.tend();
+    if (this.air.isRealTime) this.subtitles?.lookAhead(rundown.coming());
     if (this.feed || rundown.revision !== this.announcedRevision) this.announce();
   }
 
@@ -136,7 +138,28 @@ export class ProgrammeTrack implements Track<ServicePlan> {
   close(): void {
     this.stopPlayer();
     this.feeds.close();
-    this.subtitles?.close();
+    this.subtitles?.stop();
+  }
+
+  /** A change takes effect with the next clip. */
+  private followSubtitles(): void {
+    const { plan, air } = this;
+    const { captions, claim, rundown } = this.parts;
+    const bitmaps = languagePids(plan, "subtitles");
+    const wishes = {
+      language: plan.language,
+      hasTeletext: plan.settings.subtitles !== undefined,
+      bitmapLanguages: bitmaps.map(({ language }) => language),
+      display: subtitleDisplayOf(plan),
+      cacheFolder: rundown.cacheFolder,
+    };
+    if (isSame(wishes, this.subtitles?.wishes)) return;
+    const outputs = [
+      ...(wishes.hasTeletext ? [new TeletextSubtitles(captions)] : []),
+      ...bitmaps.map(({ pid }, place) => new BitmapSubtitles(new PesTrack(claim(pid), air.end), place, wishes.display)),
+    ];
+    this.subtitles?.stop();
+    this.subtitles = outputs.length > 0 ? new SubtitleTrack(outputs, wishes, plan.settings.name, air) : undefined;
   }
 
   private announce(): void {

@@ -44,7 +44,7 @@ export class Rundown implements ClipOwner {
   private outdatedSince: number | undefined;
   private isEmpty = true;
   private logo: Resource<string> | undefined;
-  private readonly cacheFolder: string;
+  readonly cacheFolder: string;
 
   /** @param makeRoomFor as a `ClipOwner`'s */
   constructor(

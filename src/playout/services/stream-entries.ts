@@ -1,5 +1,6 @@
 /** How a service's own streams appear in its PMT and the SDT. ETSI TS 101 154 and EN 300 468. */
 
+import { PAGE_ID } from "../../content/subtitles/dvb-segments.js";
 import { SERVICE_TYPES } from "../../media/receivers.js";
 import type { DescriptorInput } from "../../psi/index.js";
 import { type PictureTraits, STEREO } from "../../psi/live/components.js";
@@ -68,6 +69,17 @@ export function programmeEntries(
     element_info_descriptor_loop: video.codec === "hevc" ? [hevcDescriptor(video)] : [],
   };
   return [pictures, ...sounds];
+}
+
+export function bitmapSubtitleEntry(pid: number, language: string, subtitling_type: number): StreamEntry {
+  const subtitles = [
+    { ISO_639_language_code: language, subtitling_type, composition_page_id: PAGE_ID, ancillary_page_id: PAGE_ID },
+  ];
+  return {
+    stream_type: PRIVATE_DATA,
+    elementary_PID: pid,
+    element_info_descriptor_loop: [{ descriptor: "subtitling_descriptor", subtitles }],
+  };
 }
 
 /** @param pages each with its number as three hex digits */

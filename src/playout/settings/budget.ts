@@ -7,7 +7,7 @@ import { formatFrameRate } from "../../media/video/frame-rate.js";
 import { transportRate } from "../../rf/rates.js";
 import { type FeedSettings, feedsOf } from "./feed-settings.js";
 import type { MultiplexSettings, ServiceSettings } from "./multiplex-file.js";
-import { languagePids, type Plan, type ServicePlan } from "./plan.js";
+import { languagePids, type Plan, type ServicePlan, subtitleDisplayOf } from "./plan.js";
 import { PCR_INTERVAL_MS, type Profile } from "./profile.js";
 
 export interface BudgetLine {
@@ -101,6 +101,8 @@ function serviceLines(plan: ServicePlan): BudgetLine[] {
   const texts = [...(teletext ? ["teletext"] : []), ...(subtitles === undefined ? [] : ["subtitles"])];
   // A packet holds four units, and the header of each field's PES packet takes the room of one.
   if (texts.length > 0) add(texts.join(", "), ((teletextLines(settings) + 1) / 4) * FIELDS_PER_SECOND * PACKET_BITS);
+  for (const { language } of languagePids(plan, "subtitles"))
+    add(`DVB subtitles, ${language}`, subtitleDisplayOf(plan).rate);
   if (hbbtv) {
     const aitBytes = AIT_BYTES + Buffer.byteLength(hbbtv.url ?? hbbtv.entry ?? "");
     add("HbbTV", tableRate(aitBytes, 1 / AIT_INTERVAL_SECONDS) + carouselRateOf(hbbtv));

@@ -203,7 +203,7 @@ export function slotsOf(
   return (schedule ?? [{ play: playlist ?? fromFolder, repeat: true, shuffle }]).map((slot) => ({
     ...slot,
     shuffle: slot.shuffle ?? shuffle,
-    play: slot.play.map((each: Entry) => ({ ...each, duration: each.duration ?? duration })),
+    play: slot.play.map((each: Entry) => ({ ...each, duration: each.duration ?? (each.audio ? undefined : duration) })),
   }));
 }
 

@@ -1,5 +1,6 @@
 /** A plan is all that must be worked out before an edit can be accepted: ids, PIDs, formats and keys. */
 
+import { type SubtitleDisplay, subtitleDisplayFor } from "../../content/subtitles/dvb-display.js";
 import type { Key } from "../../scrambling/keys.js";
 import type { Surroundings } from "../background/host.js";
 import type { Format } from "../library/format.js";
@@ -50,6 +51,10 @@ export function languagePids(plan: ServicePlan, kind: keyof typeof LANGUAGE_PIDS
   const { bitmapSubtitles: bitmaps } = plan.settings;
   const languages = kind === "sound" ? plan.treatment.languages : bitmaps ? (bitmaps.languages ?? [plan.language]) : [];
   return languages.map((language, place) => ({ pid: plan.basePid + LANGUAGE_PIDS[kind][place], language }));
+}
+
+export function subtitleDisplayOf({ format }: ServicePlan): SubtitleDisplay {
+  return subtitleDisplayFor(format.profile.video?.height ?? 0);
 }
 
 /** Languages alone leave the format of the sound to the clips. */

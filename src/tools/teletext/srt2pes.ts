@@ -2,12 +2,12 @@ import { readCues } from "../../content/subtitles/read.js";
 import { SubtitleStream } from "../../content/teletext/subtitles.js";
 import { BufferedSink } from "../../io/buffering.js";
 import { defineTool } from "../../io/command-line/define-tool.js";
-import { decimal, inputPath, integer, text } from "../../io/command-line/values.js";
+import { inputPath } from "../../io/command-line/values.js";
 import { warn } from "../../io/messages.js";
 import { standardOutput } from "../../io/output.js";
 import { strict } from "../arguments/flaws.js";
 import { MEDIA_EXIT_CODES } from "../arguments/media.js";
-import { language, pageNumber } from "../arguments/teletext.js";
+import { language, pageNumber, subtitleEncoding, subtitleTiming } from "../arguments/teletext.js";
 
 export default defineTool({
   summary: "Turn SubRip, WebVTT, ASS or EBU STL into timed teletext subtitles",
@@ -16,16 +16,9 @@ export default defineTool({
   options: {
     page: pageNumber.about("the subtitle page (default: 888)").optional(),
     language,
-    encoding: text
-      .about("of a file with no byte-order mark (default: UTF-8, else the language's code page)")
-      .optional(),
+    encoding: subtitleEncoding,
     strict,
-    pts: integer(0).about("the time stamp of the video's first picture").called("TICKS").default(3600),
-    lead: integer(0, 10000).about("the video's start-up delay, as pesvideo2ts reports it").called("MS").default(0),
-    duration: decimal(0, 1e9)
-      .about("how long the stream lasts (default: to the last cue)")
-      .called("SECONDS")
-      .optional(),
+    ...subtitleTiming,
   },
   example: "srt2pes film.srt --page 888 --language de | pesdata2ts - 1979 > subtitles.ts",
   exitCodes: MEDIA_EXIT_CODES,

@@ -1,0 +1,131 @@
+/** Has ffmpeg's libass draw text, in any script, with the system's fonts. */
+import { DataError, type Warn } from "../../core/errors.js";
+import { runFfmpeg } from "../../io/ffmpeg.js";
+import { type Bitmap, codeLines, type Size } from "./dvb-segments.js";
+
+/** As shares of the display's height: the text, the box around it, and the strip that five lines need. */
+const SHARES = { font: 0.058, padding: 0.012, strip: 0.32 };
+/** The share of the width that stays clear at each side. */
+const SIDE_MARGIN = 0.1;
+/** Chinese, Japanese and Thai have no spaces to break at. So many of their characters fit a line. */
+const LONGEST_WORD = 24;
+const UNSPACED = /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Thai}\p{Script=Khmer}\p{Script=Lao}]/u;
+/** Below this grey, a pixel is part of the box. */
+const FAINTEST = 43;
+/** More than the strip can show. */
+const MAX_CHARACTERS = 600;
+
+function breakable(line: string): string {
+  if (!UNSPACED.test(line)) return line;
+  let run = "";
+  let broken = "";
+  for (const { segment } of new Intl.Segmenter("und", { granularity: "word" }).segment(line)) {
+    const isFull = run.replace(/\p{M}/gu, "").length + segment.length > LONGEST_WORD && !/^\p{P}/u.test(segment);
+    if (isFull) broken += " ";
+    run = isFull || segment === " " ? segment : run + segment;
+    broken += segment;
+  }
+  return broken;
+}
+
+/** Braces and backslashes in the text stay text. A word joiner parts a backslash from what would make it a command. */
+function assText(lines: readonly string[]): string {
+  const escaped = (line: string): string =>
+    breakable(line)
+      .replace(/\p{Cc}/gu, " ")
+      .replaceAll("\\", "\\\u2060")
+      .replaceAll("{", "\\{");
+  return lines.join("\n").slice(0, MAX_CHARACTERS).split("\n").map(escaped).join("\\N");
+}
+
+/** Text number N is alone on screen in second N. An `Encoding` of -1 has each line take its direction from its text. */
+function scriptOf(texts: readonly (readonly string[])[], canvas: Size, lines: number): string {
+  const time = (seconds: number): string =>
+    `${Math.floor(seconds / 3600)}:${new Date(1000 * seconds).toISOString().slice(14, 22)}`;
+  const side = Math.round(SIDE_MARGIN * canvas.width);
+  const top = Math.round(2 * SHARES.padding * lines);
+  return [
+    `[Script Info]\nScriptType: v4.00+\nPlayResX: ${canvas.width}\nPlayResY: ${canvas.height}\nYCbCr Matrix: None\n`,
+    "[V4+ Styles]\nFormat: Name, Fontname, Fontsize, PrimaryColour, Outline, Shadow, Alignment, MarginL, MarginR, MarginV, Encoding",
+    `Style: Default,sans-serif,${Math.round(SHARES.font * lines)},&H00FFFFFF,0,0,8,${side},${side},${top},-1\n`,
+    "[Events]\nFormat: Layer, Start, End, Style, Name, MarginL, MarginR, MarginV, Effect, Text",
+    ...texts.map((text, index) => `Dialogue: 0,${time(index)},${time(index + 0.5)},Default,,0,0,0,,${assText(text)}`),
+    "",
+  ].join("\n");
+}
+
+/** The text of a grey picture in its box, or nothing if the picture is black. */
+function bitmapOf(grey: Buffer, { width, height }: Size, padding: number, blackLine: Buffer): Bitmap | undefined {
+  const ink = { left: width, right: -1, top: height, bottom: -1 };
+  for (let y = 0; y < height; y++) {
+    const line = grey.subarray(y * width, (y + 1) * width);
+    if (line.equals(blackLine)) continue;
+    let first = 0;
+    while (first < width && line[first] < FAINTEST) first++;
+    if (first === width) continue;
+    let last = width - 1;
+    while (line[last] < FAINTEST) last--;
+    ink.left = Math.min(ink.left, first);
+    ink.right = Math.max(ink.right, last);
+    ink.top = Math.min(ink.top, y);
+    ink.bottom = y;
+  }
+  if (ink.bottom < 0) return undefined;
+  // Even numbers, since each field has half of the lines.
+  const left = Math.max(0, ink.left - padding) & ~1;
+  const right = Math.min(width, (ink.right + padding + 2) & ~1);
+  const top = Math.max(0, ink.top - padding) & ~1;
+  const bottom = Math.min(height, (ink.bottom + padding + 2) & ~1);
+  const fields: Uint8Array[][] = [[], []];
+  for (let y = top; y < bottom; y++) {
+    const pixels = new Uint8Array(right - left);
+    for (let x = 0; x < pixels.length; x++) pixels[x] = (grey[y * width + left + x] + FAINTEST - 1) / 85;
+    fields[y % 2].push(pixels);
+  }
+  return { left, width: right - left, height: bottom - top, fields: [codeLines(fields[0]), codeLines(fields[1])] };
+}
+
+/**
+ * Draws each text for a 16:9 display of that size. Throws as `runFfmpeg` does.
+ * @param warn is told of characters that no font has
+ */
+export async function drawTexts(
+  texts: readonly (readonly string[])[],
+  display: Size,
+  warn: Warn,
+): Promise<(Bitmap | undefined)[]> {
+  if (texts.length === 0) return [];
+  const strip = { width: display.width, height: 2 * Math.round((SHARES.strip * display.height) / 2) };
+  const canvas = { width: 2 * Math.round((display.height * 8) / 9), height: strip.height };
+  const filters = [
+    `color=black:s=${canvas.width}x${canvas.height}:r=1:d=${texts.length},format=gray`,
+    "subtitles=f=pipe\\\\:0",
+    `scale=${strip.width}:${strip.height}:flags=area,format=gray`,
+  ];
+  const padding = Math.round(SHARES.padding * display.height);
+  const blackLine = Buffer.alloc(strip.width);
+  const frame = Buffer.alloc(strip.width * strip.height);
+  const bitmaps: (Bitmap | undefined)[] = [];
+  const missing = new Set<string>();
+  let filled = 0;
+  await runFfmpeg(["-f", "lavfi", "-i", filters.join(","), "-f", "rawvideo", "-"], {
+    input: scriptOf(texts, canvas, display.height),
+    onLine(line) {
+      const code = /failed to find any fallback with glyph 0x([\dA-F]+)/i.exec(line)?.[1];
+      if (code) missing.add(String.fromCodePoint(Number.parseInt(code, 16)));
+    },
+    onOutput(bytes) {
+      for (let at = 0; at < bytes.length; ) {
+        const count = bytes.copy(frame, filled, at);
+        at += count;
+        filled = (filled + count) % frame.length;
+        if (filled === 0) bitmaps.push(bitmapOf(frame, strip, padding, blackLine));
+      }
+    },
+  });
+  if (bitmaps.length !== texts.length) throw new DataError(`it drew ${bitmaps.length} of ${texts.length} subtitles`);
+  if (!bitmaps.some(Boolean)) throw new DataError("it finds no font; install one, such as DejaVu Sans or Noto Sans");
+  const shown = [...missing].filter((character) => /[^\p{C}]/u.test(character)).slice(0, 5);
+  if (shown.length > 0) warn(`no installed font has ${shown.join(" ")}; install one that has, such as Noto Sans`);
+  return bitmaps;
+}
