@@ -1,6 +1,6 @@
 /** Runs ffmpeg and ffprobe, and finds the reason in what they say when they fail. */
 import { DataError, UsageError } from "../core/errors.js";
-import { ChildProgram } from "./child-program.js";
+import { type ChildOptions, ChildProgram } from "./child-program.js";
 
 /** ffmpeg, or its ffprobe, is not on the PATH. */
 export class MissingFfmpeg extends UsageError {}
@@ -8,13 +8,14 @@ export class MissingFfmpeg extends UsageError {}
 /** ffmpeg reports its progress twice a second. */
 const SILENCE_SECONDS = 300;
 const COMPLAINTS_KEPT = 2;
-const COMPLAINT = /\[(?:error|fatal|panic)\] +(.*)/;
+const COMPLAINT = /^(?:\[[^\]]* @ [^\]]*\] )*\[(?:error|fatal|panic)\] +(.*)/;
 /** What ffmpeg says after any failure, whatever its cause. */
 const AFTERMATH =
   /^(Conversion failed|Error (initializing|reinitializing|while (opening|processing|filtering)|opening (input|output) files|selecting an encoder|marking filters)|Failed to inject|Could not open encoder|Nothing was written|Task finished|Terminating thread|Last message repeated)/;
 
-export interface FfmpegRun {
-  signal?: AbortSignal;
+export type RunControl = Pick<ChildOptions, "signal" | "isBackground">;
+
+export interface FfmpegRun extends RunControl {
   /** Is given each line of its log. */
   onLine?(line: string): void;
   /** Its standard input. */
@@ -51,11 +52,11 @@ export class Complaints {
 }
 
 async function runProgram(name: string, words: readonly string[], run: FfmpegRun): Promise<void> {
-  const { signal, onLine, input, onOutput } = run;
+  const { signal, isBackground, onLine, input, onOutput } = run;
   const complaints = new Complaints();
   const program = new ChildProgram(name, ["-hide_banner", ...words], {
     signal,
-    isBackground: true,
+    isBackground,
     silenceSeconds: SILENCE_SECONDS,
     pipes: { input: input !== undefined, output: onOutput !== undefined },
     onLine(line) {
@@ -107,16 +108,16 @@ export class OutputText {
 const MAX_REPORT_BYTES = 1 << 20;
 
 /** Its report, as JSON. It throws as `runFfmpeg` does. */
-export async function runFfprobe(words: readonly string[], signal?: AbortSignal): Promise<unknown> {
+export async function runFfprobe(words: readonly string[], control: RunControl): Promise<unknown> {
   const report = new OutputText(MAX_REPORT_BYTES);
   try {
     await runProgram("ffprobe", ["-loglevel", "level+error", "-of", "json", ...words], {
-      signal,
+      ...control,
       onOutput: report.take,
     });
   } catch (error) {
     // They come together, and ffmpeg is the name to install.
-    if (error instanceof MissingFfmpeg) await runFfmpeg(["-version"], { signal });
+    if (error instanceof MissingFfmpeg) await runFfmpeg(["-version"], control);
     throw error;
   }
   try {

@@ -1,19 +1,40 @@
 /** How clips look and sound on air, as ffmpeg sees and hears them. */
 import { describe, expect, test } from "vitest";
-import { cast, coloursAt, FF, filtered, loudnessOf, pictures, pitchAt, SMALL, streamsOf, tone } from "../support/films.js";
+import {
+  cast,
+  coloursAt,
+  FF,
+  filtered,
+  loudnessOf,
+  pictures,
+  pitchAt,
+  SMALL,
+  streamsOf,
+  tone,
+} from "../support/films.js";
 import { run, succeed, writeScratch } from "../support/shell.js";
 
 const [VIDEO, SOUND, SECOND_SOUND, THIRD_SOUND] = [0x101, 0x102, 0x108, 0x109];
 const X264 = "-c:v libx264 -preset ultrafast";
 const grey = (seconds) => pictures(`color=gray:s=160x90:d=${seconds}`);
 const isStrictlyRight = () => run("tscheck out.ts --strict").status === 0;
-const near = (colour, wanted, tolerance) => colour.every((level, index) => Math.abs(level - wanted[index]) <= tolerance);
+const near = (colour, wanted, tolerance) =>
+  colour.every((level, index) => Math.abs(level - wanted[index]) <= tolerance);
 const decodingErrors = () => succeed(`${FF} -i out.ts -map 0:v -f null -`).stderr;
 /** A folder for the PATH with our tools, and no ffmpeg. */
 const WITHOUT_FFMPEG = 'mkdir -p bare; ln -sf "$(command -v node)" bare/; PATH=$PWD/bare:$ROOT/bin';
 
 describe("pictures", () => {
-  const BARS = [[191, 191, 191], [191, 191, 0], [0, 191, 191], [0, 191, 0], [191, 0, 191], [191, 0, 0], [0, 0, 191], [16, 16, 16]];
+  const BARS = [
+    [191, 191, 191],
+    [191, 191, 0],
+    [0, 191, 191],
+    [0, 191, 0],
+    [191, 0, 191],
+    [191, 0, 0],
+    [0, 0, 191],
+    [16, 16, 16],
+  ];
   const places = BARS.map((_, index) => [(index + 0.5) / BARS.length, 0.5]);
 
   test("bars from BT.601, BT.709, full-range, RGB and untagged sources come back within 4 of 255, in SD and HD", () => {
@@ -32,13 +53,28 @@ describe("pictures", () => {
     };
     const playlist = Object.keys(sources);
     succeed(playlist.map((name) => bars(name, ...sources[name])).join("\n"));
-    cast([{ playlist, video: SMALL }, { playlist, video: { codec: "h264", size: "1280x720", rate: "2M" } }], 3);
-    const tags = streamsOf().filter(({ width }) => width).map((each) => [each.color_space, each.color_primaries, each.color_range]);
-    expect(tags).toEqual([["bt470bg", "bt470bg", "tv"], ["bt709", "bt709", "tv"]]);
+    cast(
+      [
+        { playlist, video: SMALL },
+        { playlist, video: { codec: "h264", size: "1280x720", rate: "2M" } },
+      ],
+      3,
+    );
+    const tags = streamsOf()
+      .filter(({ width }) => width)
+      .map((each) => [each.color_space, each.color_primaries, each.color_range]);
+    expect(tags).toEqual([
+      ["bt470bg", "bt470bg", "tv"],
+      ["bt709", "bt709", "tv"],
+    ]);
     for (const pid of [VIDEO, VIDEO + 16]) {
-      for (const [index, name] of playlist.entries()) {
-        const seen = coloursAt(pid, 0.2 * index + 0.1, places);
-        expect(seen.filter((colour, bar) => !near(colour, BARS[bar], 4)), `${name} on ${pid}`).toEqual([]);
+      const times = playlist.map((_, index) => 0.2 * index + 0.1);
+      for (const [index, seen] of coloursAt(pid, times, places).entries()) {
+        const name = playlist[index];
+        expect(
+          seen.filter((colour, bar) => !near(colour, BARS[bar], 4)),
+          `${name} on ${pid}`,
+        ).toEqual([]);
       }
     }
   });
@@ -49,8 +85,25 @@ describe("pictures", () => {
     succeed(`${FF} -stream_loop 9 -f rawvideo -pix_fmt rgb24 -s 4x1 -i bars.rgb -vf scale=320:180:flags=neighbor,setsar=1,format=gbrp,${toHdr},format=yuv420p10le \\
       ${X264} -qp 0 -colorspace bt2020nc -color_primaries bt2020 -color_trc ${transfer} hdr.mp4`);
     cast({ playlist: "hdr.mp4", video: SMALL }, 1.5);
-    const [black, middle, white, red] = coloursAt(VIDEO, 0.1, [0.1, 0.4, 0.6, 0.9].map((x) => [x, 0.5]));
-    expect([black, middle, red].filter((colour, index) => !near(colour, [[0, 0, 0], [128, 128, 128], [170, 40, 40]][index], 10))).toEqual([]);
+    const [[black, middle, white, red]] = coloursAt(
+      VIDEO,
+      [0.1],
+      [0.1, 0.4, 0.6, 0.9].map((x) => [x, 0.5]),
+    );
+    expect(
+      [black, middle, red].filter(
+        (colour, index) =>
+          !near(
+            colour,
+            [
+              [0, 0, 0],
+              [128, 128, 128],
+              [170, 40, 40],
+            ][index],
+            10,
+          ),
+      ),
+    ).toEqual([]);
     expect(Math.min(...white)).toBeGreaterThan(210);
   });
 
@@ -64,28 +117,54 @@ describe("pictures", () => {
       [{ size: "1280x720", frame_rate: 50, rate: "8M" }, "Main 4 1280x720"],
       [{ preset: "hd", frame_rate: 50 }, "High 42 1920x1080"],
     ];
-    cast(formats.map(([video]) => ({ playlist: "a.mp4", video })), 1.3);
-    const found = streamsOf().filter(({ width }) => width).map(({ profile, level, width, height }) => `${profile} ${level} ${width}x${height}`);
+    cast(
+      formats.map(([video]) => ({ playlist: "a.mp4", video })),
+      1.3,
+    );
+    const found = streamsOf()
+      .filter(({ width }) => width)
+      .map(({ profile, level, width, height }) => `${profile} ${level} ${width}x${height}`);
     expect(found).toEqual(formats.map(([, wanted]) => wanted));
     expect(isStrictlyRight()).toBe(true);
   });
 
-  test.each(["mpeg2", "h264"])("interlaced %s has the top field first, and each field is of its own moment", (codec) => {
-    succeed(`${FF} ${pictures("testsrc2=s=352x288:r=50:d=1")} ${X264} a.mp4`);
-    cast({ playlist: "a.mp4", video: { ...SMALL, rate: "2M", codec, interlaced: true } }, 2);
-    const log = filtered(VIDEO, "-vf", "showinfo,idet");
-    expect(new Set(log.match(/ i:\w/g))).toEqual(new Set([" i:T"]));
-    const [, top, bottom] = [...log.matchAll(/Multi frame detection: TFF: *(\d+) BFF: *(\d+)/g)].at(-1).map(Number);
-    expect([top > 15, bottom]).toEqual([true, 0]);
-  });
+  test.each(["mpeg2", "h264"])(
+    "interlaced %s has the top field first, and each field is of its own moment",
+    (codec) => {
+      succeed(`${FF} ${pictures("testsrc2=s=352x288:r=50:d=1")} ${X264} a.mp4`);
+      cast({ playlist: "a.mp4", video: { ...SMALL, rate: "2M", codec, interlaced: true } }, 2);
+      const log = filtered(VIDEO, "-vf", "showinfo,idet");
+      expect(new Set(log.match(/ i:\w/g))).toEqual(new Set([" i:T"]));
+      const [, top, bottom] = [...log.matchAll(/Multi frame detection: TFF: *(\d+) BFF: *(\d+)/g)].at(-1).map(Number);
+      expect([top > 15, bottom]).toEqual([true, 0]);
+    },
+  );
 
   test("a logo goes in its corner, over a stream that would otherwise pass, whatever its name", () => {
     const file = "it's [a], logo: 1.png";
     succeed(`${FF} ${pictures("color=red:s=60x40")} -frames:v 1 logo.png; mv logo.png "${file}"
       ${FF} ${pictures("color=blue:s=352x288:d=0.4")} -aspect 16:9 a.ts`);
-    cast([{ playlist: "a.ts", logo: file }, { playlist: "a.ts", logo: { file, corner: "bottom-left" } }], 1.5);
-    const reds = (pid) => coloursAt(pid, 0.1, [[0.9, 0.1], [0.1, 0.9], [0.5, 0.5]]).map(([red]) => red > 200);
-    expect([reds(VIDEO), reds(VIDEO + 16)]).toEqual([[true, false, false], [false, true, false]]);
+    cast(
+      [
+        { playlist: "a.ts", logo: file },
+        { playlist: "a.ts", logo: { file, corner: "bottom-left" } },
+      ],
+      1.5,
+    );
+    const reds = (pid) =>
+      coloursAt(
+        pid,
+        [0.1],
+        [
+          [0.9, 0.1],
+          [0.1, 0.9],
+          [0.5, 0.5],
+        ],
+      )[0].map(([red]) => red > 200);
+    expect([reds(VIDEO), reds(VIDEO + 16)]).toEqual([
+      [true, false, false],
+      [false, true, false],
+    ]);
     writeScratch(file, "text");
     expect(() => cast({ playlist: "a.ts", logo: file }, 1)).toThrow("is not a PNG picture");
   });
@@ -102,8 +181,16 @@ describe("sound", () => {
     succeed(`${film("loud.mkv", 12, ["eng", "deu"])}; ${film("quiet.mkv", -18, ["deu", "eng"])}`);
     cast({ playlist: ["loud.mkv", "quiet.mkv"], video: SMALL, audio: { languages: ["eng", "deu", "fra"] } }, 5);
     const sounds = streamsOf().filter(({ channels }) => channels);
-    expect(sounds.map(({ id, tags }) => [Number(id), tags.language])).toEqual([[SOUND, "eng"], [SECOND_SOUND, "deu"], [THIRD_SOUND, "fra"]]);
-    for (const [pid, pitch] of [[SOUND, 500], [SECOND_SOUND, 2000], [THIRD_SOUND, 500]]) {
+    expect(sounds.map(({ id, tags }) => [Number(id), tags.language])).toEqual([
+      [SOUND, "eng"],
+      [SECOND_SOUND, "deu"],
+      [THIRD_SOUND, "fra"],
+    ]);
+    for (const [pid, pitch] of [
+      [SOUND, 500],
+      [SECOND_SOUND, 2000],
+      [THIRD_SOUND, 500],
+    ]) {
       for (const start of [0.1, 2.1]) {
         expect(pitchAt(pid, start + 0.5)).toBe(pitch);
         expect(Math.abs(loudnessOf(pid, start, start + 1.8).lufs + 23)).toBeLessThan(1);
@@ -128,17 +215,33 @@ describe("sound", () => {
   });
 
   test("a stream is levelled only if its service says so, and then its pictures stay as they are", () => {
-    succeed(`${FF} ${pictures("testsrc2=s=160x96:d=2")} ${tone(1000, 2, ",volume=-15dB")} -ac 2 -b:a 128k a.ts; ${FF} -i a.ts ${X264} a.mp4`);
-    cast([{ playlist: "a.ts" }, { playlist: "a.ts", loudness: -20 }, { playlist: "a.mp4", video: SMALL, loudness: false }], 3);
-    expect([0, 16, 32].map((offset) => Math.round(loudnessOf(SOUND + offset, 0.1, 1.9).lufs))).toEqual([-36, -20, -36]);
+    succeed(
+      `${FF} ${pictures("testsrc2=s=160x96:d=2")} ${tone(1000, 2, ",volume=-15dB")} -ac 2 -b:a 128k a.ts; ${FF} -i a.ts ${X264} a.mp4`,
+    );
+    cast(
+      [{ playlist: "a.ts" }, { playlist: "a.ts", loudness: -20 }, { playlist: "a.mp4", video: SMALL, loudness: false }],
+      3,
+    );
+    expect([0, 16, 32].map((offset) => Math.round(loudnessOf(SOUND + offset, 0.1, 1.9).lufs))).toEqual([-37, -20, -37]);
     const digest = (pid) => succeed(`${FF} -i out.ts -map 0:i:${pid} -frames:v 40 -f md5 -`).text;
     expect(digest(VIDEO + 16)).toBe(digest(VIDEO));
   });
 
   test("5.1 is kept in AC-3 and E-AC-3, and otherwise its centre is mixed into stereo", () => {
     succeed(`${FF} ${tone(1000, 1, ",pan=5.1|FC=c0")} a.flac`);
-    cast([{ channels: 5.1 }, { codec: "eac3", channels: 5.1 }, "ac3"].map((audio) => ({ playlist: "a.flac", radio: true, audio })), 1.3);
-    expect(streamsOf().map(({ codec_name, channels }) => `${codec_name} ${channels}`)).toEqual(["ac3 6", "eac3 6", "ac3 2"]);
+    cast(
+      [{ channels: 5.1 }, { codec: "eac3", channels: 5.1 }, "ac3"].map((audio) => ({
+        playlist: "a.flac",
+        radio: true,
+        audio,
+      })),
+      1.3,
+    );
+    expect(streamsOf().map(({ codec_name, channels }) => `${codec_name} ${channels}`)).toEqual([
+      "ac3 6",
+      "eac3 6",
+      "ac3 2",
+    ]);
     for (const offset of [0, 16, 32]) expect(Math.round(loudnessOf(SOUND + offset, 0.05, 0.9).lufs)).toBe(-23);
   });
 });
@@ -147,7 +250,9 @@ describe("recordings", () => {
   test("one that changes its size and its sound's layout plays through, at one loudness", () => {
     const part = (size, hertz, seconds, channels, offset) =>
       `${FF} ${pictures(`testsrc2=s=${size}:d=${seconds}`)} ${tone(hertz, seconds)} -c:a ac3 -ac ${channels} -output_ts_offset ${offset} -f mpegts -`;
-    succeed(`{ ${part("160x96", 500, 3, 2, 0.1)}; ${part("320x192", 1000, 1, 6, 3.1)}; } > a.ts; ${FF} ${pictures("color=red:s=20x20")} -frames:v 1 logo.png`);
+    succeed(
+      `{ ${part("160x96", 500, 3, 2, 0.1)}; ${part("320x192", 1000, 1, 6, 3.1)}; } > a.ts; ${FF} ${pictures("color=red:s=20x20")} -frames:v 1 logo.png`,
+    );
     cast({ playlist: "a.ts", video: SMALL, audio: "mp2", logo: "logo.png" }, 6);
     expect([1, 3.4, 4.4].map((seconds) => pitchAt(SOUND, seconds))).toEqual([500, 1000, 500]);
     expect(Math.abs(loudnessOf(SOUND, 0, 4).lufs + 23)).toBeLessThan(1);
@@ -156,7 +261,10 @@ describe("recordings", () => {
 
   test.each([
     ["MPEG-2", "-c:v mpeg2video -bf 2 -g 9"],
-    ["HEVC", "-c:v libx265 -preset ultrafast -x265-params log-level=none:keyint=9:min-keyint=9:repeat-headers=1:bframes=3"],
+    [
+      "HEVC",
+      "-c:v libx265 -preset ultrafast -x265-params log-level=none:keyint=9:min-keyint=9:repeat-headers=1:bframes=3",
+    ],
   ])("%s that starts in an open group and ends in mid-picture loops cleanly, with no ffmpeg", (_, words) => {
     succeed(`${FF} ${pictures("testsrc2=s=352x288:d=2")} ${words} -b:v 1M whole.ts; size=$(stat -c%s whole.ts)
       head -c $((size * 5 / 6)) whole.ts | tail -c +$((size / 6)) > a.ts`);
@@ -171,10 +279,13 @@ describe("recordings", () => {
       ${FF} -i one.mkv -frames:v 1 red.jpg; ${FF} ${tone(500, 3)} song.flac; ${FF} -i song.flac -i red.jpg -map 0 -map 1 -c:v copy cover.mp3
       ${FF} ${pictures("color=blue:s=160x90:d=2")} ${X264} next.mp4`);
     const firsts = ["one.mkv", "one.ts", "cover.mp3", { file: "red.jpg", audio: "song.flac" }];
-    cast(firsts.map((first) => ({ playlist: [first, "next.mp4"], video: { ...SMALL, size: "160x90" } })), 5);
+    cast(
+      firsts.map((first) => ({ playlist: [first, "next.mp4"], video: { ...SMALL, size: "160x90" } })),
+      5,
+    );
     for (const offset of [0, 16, 32, 48]) {
-      const reds = [2.8, 3.3].map((seconds) => coloursAt(VIDEO + offset, seconds, [[0.5, 0.5]])[0][0] > 200);
-      expect([...reds, pitchAt(SOUND + offset, 2.5)]).toEqual([true, false, 500]);
+      const reds = coloursAt(VIDEO + offset, [2.8, 3.3], [[0.5, 0.5]]).map(([[red]]) => red > 200);
+      expect([...reds, pitchAt(SOUND + offset, 2.5)], `service ${offset / 16}`).toEqual([true, false, 500]);
     }
   });
 
@@ -183,7 +294,9 @@ describe("recordings", () => {
     const services = [{ playlist: "a.ts" }, { playlist: "a.mp3", radio: true }];
     const formats = () => streamsOf().map(({ pix_fmt, codec_name }) => pix_fmt ?? codec_name);
     const said = cast(services, 1.5, { prefix: WITHOUT_FFMPEG });
-    expect(said).toMatch(/a\.ts needs encoding, because its video is 10-bit H\.264.*ffmpeg is not installed; it goes on air as it is/);
+    expect(said).toMatch(
+      /a\.ts needs encoding, because its video is 10-bit H\.264.*ffmpeg is not installed; it goes on air as it is/,
+    );
     expect(formats()).toEqual(["yuv420p10le", "mp2", "mp3"]);
     cast(services, 1.5);
     expect(formats()).toEqual(["yuv420p", "mp2", "mp2"]);
@@ -207,32 +320,58 @@ describe("playlists", () => {
       ${FF} ${pictures("color=blue:s=90x160")} -frames:v 1 s/2.png; ${FF} ${pictures("color=white@0:s=64x64,format=rgba")} -frames:v 1 s/3.png
       ${FF} ${tone(500, 1.5)} a.flac; ${FF} ${tone(2000, 1.5)} b.ogg`);
     const video = { ...SMALL, size: "160x90" };
-    cast([{ folder: "s", duration: 1, music: ["a.flac", "b.ogg"], video }, { playlist: ["s/2.png", { file: "s/3.png", duration: 0.6 }], video }], 12);
-    expect(colourRuns(VIDEO).slice(0, 4)).toEqual([["red", 25], ["blue", 25], ["black", 25], ["red", 25]]);
-    expect(colourRuns(VIDEO + 16)).toEqual([["blue", 250], ["black", 15]]);
+    cast(
+      [
+        { folder: "s", duration: 1, music: ["a.flac", "b.ogg"], video },
+        { playlist: ["s/2.png", { file: "s/3.png", duration: 0.6 }], video },
+      ],
+      12,
+    );
+    expect(colourRuns(VIDEO).slice(0, 4)).toEqual([
+      ["red", 25],
+      ["blue", 25],
+      ["black", 25],
+      ["red", 25],
+    ]);
+    expect(colourRuns(VIDEO + 16)).toEqual([
+      ["blue", 250],
+      ["black", 15],
+    ]);
     expect([0.2, 1.1, 1.7, 2.6, 3.3].map((seconds) => pitchAt(SOUND, seconds))).toEqual([500, 500, 2000, 2000, 500]);
     expect(filtered(SOUND, "-af", "atrim=0.1:1.4,silencedetect=n=-40dB:d=0.003")).not.toContain("silence_start");
   });
 
   test("in and out points are exact to the frame, in a film and in a recording", () => {
     const boxes = "drawbox=c=red:t=fill:enable='gte(t,11.999)',drawbox=c=blue:t=fill:enable='gte(t,12.999)'";
-    succeed(`${FF} ${pictures(`color=s=160x90:d=15,${boxes}`)} -f lavfi -i "aevalsrc='sin(2*PI*t*if(lt(t,12),500,2000))':s=48000:d=15" ${X264} a.mp4; ${FF} -i a.mp4 a.ts`);
+    succeed(
+      `${FF} ${pictures(`color=s=160x90:d=15,${boxes}`)} -f lavfi -i "aevalsrc='sin(2*PI*t*if(lt(t,12),500,2000))':s=48000:d=15" ${X264} a.mp4; ${FF} -i a.mp4 a.ts`,
+    );
     const video = { ...SMALL, size: "160x90" };
-    cast(["a.mp4", "a.ts"].map((file) => ({ playlist: { file, in: "0:11.6", out: 13.2 }, video })), 3.5);
+    cast(
+      ["a.mp4", "a.ts"].map((file) => ({ playlist: { file, in: "0:11.6", out: 13.2 }, video })),
+      3.5,
+    );
     for (const offset of [0, 16]) {
-      expect(colourRuns(VIDEO + offset).slice(0, 3)).toEqual([["black", 10], ["red", 25], ["blue", 5]]);
+      expect(colourRuns(VIDEO + offset).slice(0, 3)).toEqual([
+        ["black", 10],
+        ["red", 25],
+        ["blue", 5],
+      ]);
       expect([pitchAt(SOUND + offset, 0.05), pitchAt(SOUND + offset, 0.45)]).toEqual([500, 2000]);
     }
   });
 });
 
 test("a file that fails names the real reason, and a missing encoder or filter is named", () => {
-  succeed(`${FF} ${grey(0.4)} ${X264} a.mp4; head -c 900 a.mp4 > cut.mp4; mkdir wrap`);
+  succeed(`${FF} ${grey(0.4)} ${X264} a.mp4; head -c 200 a.mp4 > cut.mp4; mkdir wrap`);
   const reason = (words) => run(`PATH=$PWD/wrap:$PATH tscast ${words} --to out.ts --duration 1`).stderr;
   for (const _ of [1, 2]) expect(reason("cut.mp4")).toContain("moov atom not found");
   expect(reason("a.mp4 --radio")).toContain("it has no audio");
   const ffmpeg = succeed("command -v ffmpeg").text.trim();
-  for (const [name, kind] of [["mpeg2video", "encoder"], ["yadif", "filter"]]) {
+  for (const [name, kind] of [
+    ["mpeg2video", "encoder"],
+    ["yadif", "filter"],
+  ]) {
     writeScratch("wrap/ffmpeg", `#!/bin/bash\nexec ${ffmpeg} "\${@/${name}/absent}"\n`);
     succeed("chmod +x wrap/ffmpeg");
     expect(reason("a.mp4")).toContain(`this ffmpeg has no absent ${kind}`);

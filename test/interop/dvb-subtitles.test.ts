@@ -12,13 +12,16 @@ const TEXTS = {
   ar: ["مساء الخير ومرحبا بكم!", "ترجمة ثانية\nفي سطرين."],
 };
 const TIMES = [1, 1.8, 2.2, 3.4];
-const subRip = ([first, second]) => `1\n00:00:01,000 --> 00:00:01,800\n${first}\n\n2\n00:00:02,200 --> 00:00:03,400\n${second}\n`;
+const subRip = ([first, second]) =>
+  `1\n00:00:01,000 --> 00:00:01,800\n${first}\n\n2\n00:00:02,200 --> 00:00:03,400\n${second}\n`;
 const film = (name, words = "") => `${FF} ${pictures("color=0x406080:s=352x288:d=4")} ${words} ${name}`;
 
 /** When text appears and goes on a PID, in seconds from the first picture. */
 function changesOn(pid, file = "out.ts") {
   const { start_time } = streamsOf(file).find(({ width }) => width);
-  const { frames } = JSON.parse(succeed(`ffprobe -v error -of json -select_streams i:${pid} -show_frames ${file}`).text);
+  const { frames } = JSON.parse(
+    succeed(`ffprobe -v error -of json -select_streams i:${pid} -show_frames ${file}`).text,
+  );
   const changes = frames.filter((frame, index) => frame.num_rects > 0 || frames[index - 1]?.num_rects > 0);
   return changes.map(({ pts_time }) => Math.round(100 * (pts_time - start_time)) / 100);
 }
@@ -38,14 +41,20 @@ test.each([
   writeScratch("film.el.srt", iconv.encode(subRip(TEXTS.el), "windows-1253"));
   writeScratch("film.ara.srt", subRip(TEXTS.ar));
   const service = { playlist: "film.mp4", video, subtitles: { format: "dvb", languages: ["eng", "ell", "ara"] } };
-  expect(cast(service, 9).replace(/.*(encoding|on air).*\n/g, "")).toBe("");
+  expect(cast(service, 9).replace(/.*(encoding|on air|read as Windows-1253).*\n/g, "")).toBe("");
   expect(run("tscheck out.ts --strict").status).toBe(0);
   const described = streamsOf().filter(({ codec_name }) => codec_name === "dvb_subtitle");
-  expect(described.map(({ id, tags }) => [Number(id), tags.language])).toEqual([[PIDS[0], "eng"], [PIDS[1], "ell"], [PIDS[2], "ara"]]);
+  expect(described.map(({ id, tags }) => [Number(id), tags.language])).toEqual([
+    [PIDS[0], "eng"],
+    [PIDS[1], "ell"],
+    [PIDS[2], "ara"],
+  ]);
   for (const pid of PIDS) {
     expect(changesOn(pid).slice(0, 8)).toEqual([...TIMES, ...TIMES.map((time) => time + 4)]);
     expect(decoderFaults(readScratch("out.ts"), pid, 0x101, kind)).toEqual([]);
-    const drawn = succeed(`${FF} -i out.ts -filter_complex "[0:v][0:i:${pid}]overlay,trim=2.6,format=gray" -frames:v 1 -f rawvideo -`);
+    const drawn = succeed(
+      `${FF} -i out.ts -filter_complex "[0:v][0:i:${pid}]overlay,trim=2.6,format=gray" -frames:v 1 -f rawvideo -`,
+    );
     const { left, right, pixels } = inkOf(drawn.stdout, width);
     expect(drawn.stderr).toBe("");
     expect(pixels).toBeGreaterThan(200);
@@ -62,9 +71,13 @@ test("VLC draws each language within a frame of its time", () => {
   for (const pid of PIDS) {
     succeed(`chmod 777 .; rm -f vlc.ts; HOME=$PWD ${asUser} cvlc -q --no-dbus out.ts --no-sout-all --sub-track-id ${pid} \\
       --sout '#transcode{vcodec=mp2v,vb=3000,soverlay}:std{access=file,mux=ts,dst=vlc.ts}' vlc://quit`);
-    const frames = succeed(`${FF} -i vlc.ts -map 0:v -vf crop=16:2:168:258,scale=1:1,format=rgb24 -f rawvideo -`).stdout;
+    const frames = succeed(
+      `${FF} -i vlc.ts -map 0:v -vf crop=16:2:168:258,scale=1:1,format=rgb24 -f rawvideo -`,
+    ).stdout;
     const isBoxed = (frame) => Math.abs(frames[3 * frame + 2] - frames[3 * frame] - 0x40) > 25;
-    const changes = Array.from({ length: 95 }, (_, frame) => frame).filter((frame) => frame > 0 && isBoxed(frame) !== isBoxed(frame - 1));
+    const changes = Array.from({ length: 95 }, (_, frame) => frame).filter(
+      (frame) => frame > 0 && isBoxed(frame) !== isBoxed(frame - 1),
+    );
     expect(changes).toHaveLength(TIMES.length);
     for (const [index, frame] of changes.entries()) expect(Math.abs(frame - 25 * TIMES[index])).toBeLessThanOrEqual(1);
   }
@@ -73,11 +86,15 @@ test("VLC draws each language within a frame of its time", () => {
 test("embedded tracks and a recording's own subtitles go on air, as bitmaps and as teletext", () => {
   writeScratch("en.srt", subRip(["Hello", "Goodbye"]));
   writeScratch("signs.srt", "1\n00:00:00,200 --> 00:00:00,600\nA sign\n");
-  const tracks = "-i signs.srt -i signs.srt -i en.srt -map 0 -map 1 -map 2 -map 3 -metadata:s:s language=eng -metadata:s:s:0 language=fra -disposition:s:1 forced -preset ultrafast";
+  const tracks =
+    "-i signs.srt -i signs.srt -i en.srt -map 0 -map 1 -map 2 -map 3 -metadata:s:s language=eng -metadata:s:s:0 language=fra -disposition:s:1 forced -preset ultrafast";
   succeed(`${film("a.mkv", `${tracks} -c:s ass`)}; ${film("b.mp4", "-i en.srt -c:s mov_text -preset ultrafast")}`);
   const both = { format: "dvb", page: 888 };
   const teletext = () => [...succeed("txtview out.ts 888 --srt").text.matchAll(/^[A-Z].*/gm)].map(([line]) => line);
-  for (const [playlist, recording] of [["a.mkv", "both.ts"], ["b.mp4", "teletext.ts"]]) {
+  for (const [playlist, recording] of [
+    ["a.mkv", "both.ts"],
+    ["b.mp4", "teletext.ts"],
+  ]) {
     cast({ playlist, video: SMALL, subtitles: recording === "both.ts" ? both : 888 }, 4.9);
     expect(teletext()).toEqual(["Hello", "Goodbye"]);
     succeed(`cp out.ts ${recording}`);
@@ -101,13 +118,27 @@ test("srt2dvbsub's packets, muxed at their rate, are shown on time", () => {
   writeScratch("el.srt", subRip(TEXTS.el));
   succeed("srt2dvbsub el.srt 1980 --pts 90000 --lead 500 --duration 4.5 > sub.ts");
   expect(readScratch("sub.ts").length).toBe(5 * 64 * 188);
-  const subtitles = [{ ISO_639_language_code: "ell", subtitling_type: 0x12, composition_page_id: 1, ancillary_page_id: 1 }];
-  const stream = { stream_type: 6, elementary_PID: 1980, element_info_descriptor_loop: [{ descriptor: "subtitling_descriptor", subtitles }] };
-  writeScratch("pat.json", JSON.stringify({ table: "program_association_section", transport_stream_id: 1, program_loop: [{ program_number: 1, PMT_PID: 256 }] }));
-  writeScratch("pmt.json", JSON.stringify({ table: "program_map_section", pid: 256, program_number: 1, PCR_PID: 8191, stream_loop: [stream] }));
-  succeed("tables2ts pat.json > pat.ts; tables2ts pmt.json > pmt.ts; cat pat.ts pmt.ts sub.ts > out.ts");
+  const subtitles = [
+    { ISO_639_language_code: "ell", subtitling_type: 0x12, composition_page_id: 1, ancillary_page_id: 1 },
+  ];
+  const stream = {
+    stream_type: 6,
+    elementary_PID: 1980,
+    element_info_descriptor_loop: [{ descriptor: "subtitling_descriptor", subtitles }],
+  };
+  const pat = { transport_stream_id: 1, program_loop: [{ program_number: 1, PID: 256 }] };
+  const pmt = { program_number: 1, PCR_PID: 8191, stream_loop: [stream] };
+  writeScratch("pat.json", JSON.stringify({ tables: [{ table: "PAT", file: "pat.ts", ...pat }] }));
+  writeScratch("pmt.json", JSON.stringify({ tables: [{ table: "PMT", file: "pmt.ts", pid: 256, ...pmt }] }));
+  succeed("tables2ts pat.json; tables2ts pmt.json; cat pat.ts pmt.ts sub.ts > out.ts");
   const { frames } = JSON.parse(succeed("ffprobe -v error -of json -show_frames out.ts").text);
-  expect(frames.map(({ pts_time, num_rects }) => [Number(pts_time), num_rects])).toEqual([[1, 0], [2, 1], [2.8, 0], [3.2, 1], [4.4, 0]]);
+  expect(frames.map(({ pts_time, num_rects }) => [Number(pts_time), num_rects])).toEqual([
+    [1, 0],
+    [2, 1],
+    [2.8, 0],
+    [3.2, 1],
+    [4.4, 0],
+  ]);
 });
 
 test("characters that no font has are named", () => {

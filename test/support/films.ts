@@ -30,15 +30,22 @@ export function loudnessOf(pid, from, to) {
   return { lufs: last(/I: +(\S+) LUFS/g), truePeak: last(/Peak: +(\S+) dBFS/g) };
 }
 
-/** Red, green and blue at places given as shares of the picture, as its tags say. */
-export function coloursAt(pid, seconds, places) {
+/** For each time, red, green and blue at places given as shares of the picture, as its tags say. */
+export function coloursAt(pid, times, places) {
   const [width, height] = [160, 90];
-  const filters = `trim=${seconds},format=yuv444p,scale=${width}:${height}:flags=neighbor+accurate_rnd+full_chroma_int,format=rgb24`;
-  const frame = succeed(`${FF} -i out.ts -map 0:i:${pid} -vf ${filters} -frames:v 1 -f rawvideo -`).stdout;
-  return places.map(([x, y]) => {
-    const at = 3 * (Math.floor(y * height) * width + Math.floor(x * width));
-    return [...frame.subarray(at, at + 3)];
-  });
+  const chosen = times.map((seconds) => `eq(n,${Math.floor(25 * seconds)})`).join("+");
+  const filters = `select='${chosen}',format=yuv444p,scale=${width}:${height}:flags=neighbor+accurate_rnd+full_chroma_int,format=rgb24`;
+  const frames = succeed(`${FF} -i out.ts -map 0:i:${pid} -vf "${filters}" -vsync 0 -f rawvideo -`).stdout;
+  return times.map((_, frame) =>
+    places.map(([x, y]) => {
+      const at = 3 * ((frame * height + Math.floor(y * height)) * width + Math.floor(x * width));
+      return Array.from({ length: 3 }, (_, colour) => frames[at + colour]);
+    }),
+  );
 }
 
-export const streamsOf = (file = "out.ts") => JSON.parse(succeed(`ffprobe -v error -of json -show_streams ${file}`).text).streams;
+/** In the order of their PIDs. */
+export function streamsOf(words = "out.ts") {
+  const { streams } = JSON.parse(succeed(`ffprobe -v error -of json -show_streams ${words}`).text);
+  return streams.filter(({ codec_name }) => codec_name !== "epg").sort((a, b) => a.id - b.id);
+}

@@ -1,8 +1,20 @@
 /** A model of EN 300 743's decoder, written apart from the encoder: its buffers, and its 2-bit pixel codes. */
 
 const DECODERS = {
-  SD: { transportBytes: 512, transportRate: 192_000, codedBytes: 24 * 1024, shownBits: 8 * 60 * 1024, drawingRate: 512_000 },
-  HD: { transportBytes: 1024, transportRate: 400_000, codedBytes: 100 * 1024, shownBits: 8 * 240 * 1024, drawingRate: 2e6 },
+  SD: {
+    transportBytes: 512,
+    transportRate: 192_000,
+    codedBytes: 24 * 1024,
+    shownBits: 8 * 60 * 1024,
+    drawingRate: 512_000,
+  },
+  HD: {
+    transportBytes: 1024,
+    transportRate: 400_000,
+    codedBytes: 100 * 1024,
+    shownBits: 8 * 240 * 1024,
+    drawingRate: 2e6,
+  },
 };
 
 export function segmentsIn(pes) {
@@ -27,14 +39,18 @@ export function faultsOfArrivals(arrivals, kind) {
     const fault = (what) => faults.push(`${what} at ${shown} s`);
     for (const time of times) {
       drainedAt = Math.max(drainedAt, time) + 1504 / decoder.transportRate;
-      if (((drainedAt - time) * decoder.transportRate) / 8 > decoder.transportBytes) fault("the transport buffer overflows");
+      if (((drainedAt - time) * decoder.transportRate) / 8 > decoder.transportBytes)
+        fault("the transport buffer overflows");
     }
     const segments = segmentsIn(pes);
     if (segments.every(({ type }) => type === 0xff)) continue;
     waiting = [...waiting.filter((each) => each.shown > drainedAt), { shown, size: pes.length }];
     if (waiting.reduce((sum, { size }) => sum + size, 0) > decoder.codedBytes) fault("the coded data buffer overflows");
     const regions = segments.filter(({ type }) => type === 0x11);
-    const bits = regions.reduce((sum, { body }) => sum + body.readUInt16BE(2) * body.readUInt16BE(4) * 2 ** ((body[6] >> 2) & 7), 0);
+    const bits = regions.reduce(
+      (sum, { body }) => sum + body.readUInt16BE(2) * body.readUInt16BE(4) * 2 ** ((body[6] >> 2) & 7),
+      0,
+    );
     if (bits > decoder.shownBits) fault("the pixel buffer overflows");
     if (drainedAt + bits / decoder.drawingRate > shown) fault("a display set is drawn late");
     if (shown < latestShown + 0.0399) fault("display sets are less than a frame apart");
@@ -46,10 +62,14 @@ export function faultsOfArrivals(arrivals, kind) {
 
 /** Of one PID in a stream at a constant rate. */
 export function decoderFaults(stream, pid, pcrPid, kind) {
-  const packets = Array.from({ length: stream.length / 188 }, (_, index) => stream.subarray(188 * index, 188 * index + 188));
+  const packets = Array.from({ length: stream.length / 188 }, (_, index) =>
+    stream.subarray(188 * index, 188 * index + 188),
+  );
   const pidOf = (packet) => packet.readUInt16BE(1) & 0x1fff;
   const clocks = packets.flatMap((packet, index) =>
-    pidOf(packet) === pcrPid && packet[3] & 0x20 && packet[4] > 0 && packet[5] & 0x10 ? { index, time: packet.readUInt32BE(6) / 45_000 } : [],
+    pidOf(packet) === pcrPid && packet[3] & 0x20 && packet[4] > 0 && packet[5] & 0x10
+      ? { index, time: packet.readUInt32BE(6) / 45_000 }
+      : [],
   );
   const [first, last] = [clocks[0], clocks.at(-1)];
   const arrivals = [];

@@ -15,6 +15,13 @@ const FAINTEST = 43;
 /** More than the strip can show. */
 const MAX_CHARACTERS = 600;
 
+export interface DrawingOptions {
+  /** Is told of characters that no font has. */
+  warn: Warn;
+  /** Whether a stream is on air, which comes first. */
+  isBackground?: boolean;
+}
+
 function breakable(line: string): string {
   if (!UNSPACED.test(line)) return line;
   let run = "";
@@ -85,14 +92,11 @@ function bitmapOf(grey: Buffer, { width, height }: Size, padding: number, blackL
   return { left, width: right - left, height: bottom - top, fields: [codeLines(fields[0]), codeLines(fields[1])] };
 }
 
-/**
- * Draws each text for a 16:9 display of that size. Throws as `runFfmpeg` does.
- * @param warn is told of characters that no font has
- */
+/** Draws each text for a 16:9 display of that size. Throws as `runFfmpeg` does. */
 export async function drawTexts(
   texts: readonly (readonly string[])[],
   display: Size,
-  warn: Warn,
+  { warn, isBackground }: DrawingOptions,
 ): Promise<(Bitmap | undefined)[]> {
   if (texts.length === 0) return [];
   const strip = { width: display.width, height: 2 * Math.round((SHARES.strip * display.height) / 2) };
@@ -109,6 +113,7 @@ export async function drawTexts(
   const missing = new Set<string>();
   let filled = 0;
   await runFfmpeg(["-f", "lavfi", "-i", filters.join(","), "-f", "rawvideo", "-"], {
+    isBackground,
     input: scriptOf(texts, canvas, display.height),
     onLine(line) {
       const code = /failed to find any fallback with glyph 0x([\dA-F]+)/i.exec(line)?.[1];

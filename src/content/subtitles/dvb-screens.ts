@@ -5,7 +5,7 @@ import { type FlawOptions, Flaws } from "../../core/flaws.js";
 import { MissingFfmpeg } from "../../io/ffmpeg.js";
 import type { Cue } from "./cues.js";
 import type { SubtitleDisplay } from "./dvb-display.js";
-import { drawTexts } from "./dvb-drawing.js";
+import { type DrawingOptions, drawTexts } from "./dvb-drawing.js";
 import { type Bitmap, displaySet, MAX_SET_BYTES, type Region } from "./dvb-segments.js";
 
 /** What is on screen from a time on, in 90 kHz ticks. */
@@ -95,11 +95,12 @@ export async function drawSubtitles(
   cues: readonly Cue[],
   name: string,
   display: SubtitleDisplay,
-  options: FlawOptions,
+  options: FlawOptions & DrawingOptions,
 ): Promise<DisplaySet[]> {
   if (cues.length > MAX_CUES) throw new DataError(`${name} has more than the limit of ${MAX_CUES} cues for bitmaps`);
   const texts = cues.map(({ lines }) => lines);
-  const bitmaps = await drawTexts(texts, display, (message) => options.warn(`${name}: ${message}`)).catch((error) => {
+  const warn = (message: string): void => options.warn(`${name}: ${message}`);
+  const bitmaps = await drawTexts(texts, display, { ...options, warn }).catch((error) => {
     if (error instanceof MissingFfmpeg) throw new MissingFfmpeg(`${name} has to be drawn, but ${error.message}`);
     throw error instanceof DataError ? new DataError(`${name}: ffmpeg cannot draw it: ${error.message}`) : error;
   });

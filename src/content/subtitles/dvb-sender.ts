@@ -8,11 +8,14 @@ import { displaySet, PES_OVERHEAD, pixelBitsOf, SEGMENT, segment, subtitlePes } 
 
 /** For a packet's wait in the multiplexer. */
 const MARGIN = 0.05 * STAMP_HZ;
+/** Where it can, a set arrives as far ahead as pictures ever do, for transcoders that draw it onto them as they come. */
+const PREFERRED_LEAD = 1 * STAMP_HZ;
 /** Two display sets are at least a frame apart. */
 const LEAST_STEP = 0.04 * STAMP_HZ;
 /** A PID with no packets counts as a fault, so stuffing goes out when there has been nothing for this long. */
 const KEEP_ALIVE = 0.6 * STAMP_HZ;
-const STUFFING = segment(SEGMENT.stuffing);
+/** ffmpeg calls an empty one invalid. */
+const STUFFING = segment(SEGMENT.stuffing, [0, 0]);
 
 export interface MeasuredSet extends DisplaySet {
   /** How long a decoder takes to draw it. */
@@ -34,13 +37,14 @@ function sendingTime(segments: Uint8Array, { rate }: SubtitleDisplay): number {
 
 /** Works back from the last, so that a set makes way for a large one that follows closely. */
 function planned(sets: readonly MeasuredSet[], display: SubtitleDisplay): PlannedSet[] {
-  // No more than a bufferful can arrive in this time, so no more ever waits.
+  // No more than a bufferful can arrive in this time, so no earlier start would help.
   const longestLead = (display.codedBufferBytes / PAYLOAD_SIZE) * (PACKET_BITS / display.rate) * STAMP_HZ;
   let nextStart = Number.POSITIVE_INFINITY;
   return sets
     .toReversed()
     .map(({ time, segments, drawing }) => {
-      const latestStart = Math.min(time - drawing - MARGIN, nextStart) - sendingTime(segments, display);
+      const latestStart =
+        Math.min(time - Math.max(drawing + MARGIN, PREFERRED_LEAD), nextStart) - sendingTime(segments, display);
       nextStart = Math.max(latestStart, time - longestLead);
       return { time, segments, drawing, start: nextStart };
     })
@@ -51,6 +55,8 @@ export class DisplaySetSender {
   /** In order of time. */
   private waiting: PlannedSet[] = [];
   private latestStamp = Number.NEGATIVE_INFINITY;
+  /** What a decoder may still hold: the latest sets, each until it is shown. */
+  private held: { stamp: number; bytes: number }[] = [];
   private count = 0;
   private readonly blank: MeasuredSet;
 
@@ -83,13 +89,23 @@ export class DisplaySetSender {
   advance(now: number, until: number): void {
     for (;;) {
       const set = this.waiting.at(0);
-      const setStart = set ? Math.max(now, this.freeAt, set.start) : Number.POSITIVE_INFINITY;
+      const setStart = set ? Math.max(now, this.freeAt, set.start, this.roomAt(set)) : Number.POSITIVE_INFINITY;
       const idleStart = Math.max(now, this.freeAt + KEEP_ALIVE);
       const isIdle = idleStart + sendingTime(STUFFING, this.display) + LEAST_STEP < setStart;
       if ((isIdle ? idleStart : setStart) >= until) return;
       if (set && !isIdle) this.sendSet(set, setStart);
       else this.sendStuffing(idleStart);
     }
+  }
+
+  /** When the decoder's coded data buffer has room for it. */
+  private roomAt({ segments }: MeasuredSet): number {
+    let free = this.display.codedBufferBytes - segments.length - PES_OVERHEAD;
+    for (const { stamp, bytes } of this.held.toReversed()) {
+      free -= bytes;
+      if (free < 0) return stamp;
+    }
+    return Number.NEGATIVE_INFINITY;
   }
 
   private sendSet({ segments, time, drawing }: MeasuredSet, start: number): void {
@@ -99,6 +115,7 @@ export class DisplaySetSender {
     // Where text comes faster than the rate allows, a set that has missed its time gives way to the next.
     if (stamp >= (this.waiting.at(0)?.time ?? Number.POSITIVE_INFINITY)) return;
     this.latestStamp = stamp;
+    this.held = [...this.held.filter((each) => each.stamp > start), { stamp, bytes: segments.length + PES_OVERHEAD }];
     this.freeAt = start + duration;
     this.send(subtitlePes(segments, stamp, this.count++), start, duration);
   }

@@ -37,7 +37,7 @@ const JOBS = {
 
 export type JobName = keyof typeof JOBS;
 export type JobOrder<Name extends JobName> = Parameters<(typeof JOBS)[Name]>[0];
-export type JobResult<Name extends JobName> = Awaited<ReturnType<(typeof JOBS)[Name]>>;
+export type JobResult<Name extends JobName> = { [Each in JobName]: Awaited<ReturnType<(typeof JOBS)[Each]>> }[Name];
 
 /** A job that runs an outside program gives a promise. */
 export async function runJob<Name extends JobName>(

@@ -8,7 +8,7 @@ import type { Treatment } from "../settings/treatment.js";
 import { cachePath, markUsed, recall, remember } from "./cache.js";
 import { recipeOf } from "./encoder.js";
 import { logoStateOf } from "./logo.js";
-import { type ClipFiles, fingerprintOf, type Media, pathsOf } from "./media.js";
+import { type ClipFiles, fingerprintOf, isExcerpt, type Media, pathsOf } from "./media.js";
 import { type SurveyWishes, surveyClip } from "./survey.js";
 
 /** More than this takes long enough to read that it gets a job of its own. */
@@ -132,10 +132,6 @@ function flawOf(media: Media, { video }: Profile): string | undefined {
 function canKeepPictures({ video, hasFitPictures }: Media, profile: Profile): boolean {
   if (video?.pid === undefined || !hasFitPictures || !profile.video) return false;
   return (misfit({ video, sounds: [] }, profile) ?? beyondServiceType(video, profile.video)) === undefined;
-}
-
-function isExcerpt(files: ClipFiles): boolean {
-  return Boolean(files.in) || files.out !== undefined;
 }
 
 /** What a clip of that service is made to. Music has no pictures, and is the same in every language. */

@@ -10,6 +10,7 @@ import { inputWords, OutputText, runFfmpeg } from "../../io/ffmpeg.js";
 import { Input } from "../../io/input.js";
 import { statesOf } from "./assess.js";
 import { recall, remember } from "./cache.js";
+import { isExcerpt } from "./media.js";
 import { type PlaylistEntry, subtitlesOf } from "./playlist.js";
 import { probeFile } from "./probe.js";
 import { firstPictureStamp, readDisplaySets, readTeletextCues } from "./recorded-subtitles.js";
@@ -25,6 +26,8 @@ export interface SubtitleSearch {
   /** Whether it is the service's own language, which subtitles in no stated language are taken to be in. */
   isMain: boolean;
   cacheFolder: string;
+  /** Whether a stream is on air, which comes first. */
+  isBackground: boolean;
   warn: Warn;
 }
 
@@ -58,8 +61,8 @@ async function cachedSets(
 }
 
 /** The time stamp in a recording that the clip's times count from. An in point counts from its very start. */
-async function originOf({ file, in: inPoint, out }: PlaylistEntry, { video }: StreamTracks): Promise<number> {
-  if (inPoint || out !== undefined) return Math.round((await probeFile(file)).start * STAMP_HZ);
+async function originOf({ entry, isBackground }: SubtitleSearch, { video }: StreamTracks): Promise<number> {
+  if (isExcerpt(entry)) return Math.round((await probeFile(entry.file, { isBackground })).start * STAMP_HZ);
   return (video && firstPictureStamp(video)) ?? 0;
 }
 
@@ -72,21 +75,22 @@ function mayHoldText(path: string): boolean {
   }
 }
 
-async function embeddedCues({ entry, language, isMain }: SubtitleSearch, warn: Warn): Promise<Cue[]> {
+async function embeddedCues(search: SubtitleSearch, warn: Warn): Promise<Cue[]> {
+  const { entry, language, isMain, isBackground } = search;
   const { file } = entry;
   const tracks = tracksOf(file);
   if (tracks) {
     const pages = tracks.subtitles.filter((each) => each.kind === "teletext");
     const chosen = chooseSubtitles(pages, language, isMain);
-    return chosen ? readTeletextCues(file, chosen.pid, chosen.page, await originOf(entry, tracks)) : [];
+    return chosen ? readTeletextCues(file, chosen.pid, chosen.page, await originOf(search, tracks)) : [];
   }
   if (!mayHoldText(file)) return [];
   const script = new OutputText(MAX_SUBTITLE_FILE);
   try {
-    const chosen = chooseSubtitles((await probeFile(file)).texts, language, isMain);
+    const chosen = chooseSubtitles((await probeFile(file, { isBackground })).texts, language, isMain);
     if (!chosen) return [];
     const words = [...inputWords(file), "-map", `0:${chosen.index}`, "-f", chosen.isAss ? "ass" : "srt", "-"];
-    await runFfmpeg(words, { onOutput: script.take });
+    await runFfmpeg(words, { isBackground, onOutput: script.take });
   } catch (error) {
     throw error instanceof DataError
       ? new DataError(`${file}: ffmpeg cannot read its subtitles: ${error.message}`)
@@ -97,7 +101,7 @@ async function embeddedCues({ entry, language, isMain }: SubtitleSearch, warn: W
 }
 
 function keyOf({ entry, language, isMain }: SubtitleSearch): unknown[] {
-  return [statesOf({ file: entry.file }), Boolean(entry.in) || entry.out !== undefined, language, isMain];
+  return [statesOf({ file: entry.file }), isExcerpt(entry), language, isMain];
 }
 
 /** In the file's own time, as if the clip had no in point. */
@@ -114,7 +118,7 @@ async function recordedSets(search: SubtitleSearch, display: SubtitleDisplay, wa
   const tracks = tracksOf(entry.file);
   const chosen = chooseSubtitles(tracks?.subtitles.filter((each) => each.kind === "dvb") ?? [], language, isMain);
   if (!tracks || !chosen) return [];
-  const sets = readDisplaySets(entry.file, chosen.pid, chosen.pageIds, await originOf(entry, tracks));
+  const sets = readDisplaySets(entry.file, chosen.pid, chosen.pageIds, await originOf(search, tracks));
   const statesSize = ({ segments }: DisplaySet): boolean => segments[1] === SEGMENT.display;
   if (!display.isHd && sets.some(statesSize)) {
     warn(`${entry.file} has subtitles for HD, which the decoders of an SD service cannot show`);
@@ -138,5 +142,7 @@ export async function findDisplaySets(search: SubtitleSearch, display: SubtitleD
   }
   const { name, cues } = await findCues(search);
   if (cues.length === 0) return [];
-  return cachedSets(search, ["drawn", name, display, cues], (warn) => drawSubtitles(cues, name, display, { warn }));
+  return cachedSets(search, ["drawn", name, display, cues], (warn) =>
+    drawSubtitles(cues, name, display, { warn, isBackground: search.isBackground }),
+  );
 }

@@ -139,8 +139,8 @@ export class EncodeQueue {
       if (!(await host.stat(target).catch(() => undefined))) {
         await host.run("makeCacheFolder", this.folder);
         if (!clip.trouble && !signal.aborted) warn(`encoding ${files.file}, because ${why}`);
-        const showsProgress = !isRealTime;
-        await host.encode({ files, profile, treatment, keepsPictures, target, why, fits, warn, signal, showsProgress });
+        const isBackground = isRealTime;
+        await host.encode({ files, profile, treatment, keepsPictures, target, why, fits, warn, signal, isBackground });
         if (this.trim === "done") this.trim = "due";
       }
       if (!signal.aborted) client.lose(clip);

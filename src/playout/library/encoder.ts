@@ -8,7 +8,7 @@ import type { Profile } from "../settings/profile.js";
 import { BROADCAST_LOUDNESS, SLIDE_SECONDS, type Treatment } from "../settings/treatment.js";
 import { audioCodecWords, videoCodecWords } from "./codec-words.js";
 import { levellingFilters, soundFilters } from "./loudness.js";
-import type { ClipFiles } from "./media.js";
+import { type ClipFiles, isExcerpt } from "./media.js";
 import { pictureFilters } from "./picture-filters.js";
 import { type Probe, type ProbedSound, probeFile } from "./probe.js";
 import { rankSounds } from "./track-choice.js";
@@ -34,8 +34,8 @@ export interface Encoding {
   warn: Warn;
   /** Cancels it. */
   signal: AbortSignal;
-  /** Whether a terminal may be shown how far it has got. */
-  showsProgress: boolean;
+  /** Whether a stream is on air, which comes first. Otherwise a terminal is shown how far it has got. */
+  isBackground: boolean;
 }
 
 /** All that decides what an encode gives, besides the content of its files. */
@@ -52,14 +52,14 @@ class Excerpt {
   private readonly seek: number;
   private readonly to: number;
 
-  constructor(private readonly files: ClipFiles) {
+  /** @param lead as a `Probe`'s, since ffmpeg's seeks count from the first data */
+  constructor(
+    private readonly files: ClipFiles,
+    private readonly lead: number,
+  ) {
     this.from = files.in ?? 0;
     this.to = files.out ?? Number.POSITIVE_INFINITY;
     this.seek = Math.max(0, this.from - SEEK_MARGIN);
-  }
-
-  get isWhole(): boolean {
-    return this.from === 0 && this.files.out === undefined;
   }
 
   /** How much of it a track has that ends then. */
@@ -68,14 +68,14 @@ class Excerpt {
   }
 
   inputWords(path: string): string[] {
-    const seek = this.seek > 0 ? ["-ss", this.seek.toFixed(3)] : [];
+    const seek = this.seek > 0 ? ["-ss", (this.lead + this.seek).toFixed(3)] : [];
     const length = Number.isFinite(this.to) ? ["-t", (this.to - this.seek + SEEK_MARGIN).toFixed(3)] : [];
     return [...seek, ...length, ...inputWords(path)];
   }
 
   /** @param prefix that of the names of audio's filters, or none */
   filters(prefix: "a" | ""): string[] {
-    if (this.isWhole) return [];
+    if (!isExcerpt(this.files)) return [];
     const start = (this.from - this.seek).toFixed(3);
     const end = Number.isFinite(this.to) ? `:end=${(this.to - this.seek).toFixed(3)}` : "";
     return [`${prefix}trim=start=${start}${end}`, `${prefix}setpts=PTS-${start}/TB`];
@@ -92,13 +92,14 @@ interface Material {
   soundSeconds: number | undefined;
 }
 
-async function examine({ files, profile, treatment: { languages }, signal }: Encoding): Promise<Material> {
-  const excerpt = new Excerpt(files);
-  const probe = await probeFile(files.file, signal);
-  const ofSound = files.audio ? await probeFile(files.audio, signal) : probe;
+async function examine({ files, profile, treatment, signal, isBackground }: Encoding): Promise<Material> {
+  const { languages } = treatment;
+  const probe = await probeFile(files.file, { signal, isBackground });
+  const ofSound = files.audio ? await probeFile(files.audio, { signal, isBackground }) : probe;
+  const excerpt = new Excerpt(files, probe.lead);
   const sounds = languages.flatMap((language) => rankSounds(ofSound.sounds, language, languages).slice(0, 1));
   if (sounds.length === 0 && !(profile.video && probe.pictures))
-    throw new DataError(profile.video ? "it has no video or audio" : "it has no audio");
+    throw new DataError(profile.video ? "it has no video or audio that can be decoded" : "it has no audio");
   const seconds = probe.pictures?.isStill ? ofSound.seconds : probe.seconds;
   if (excerpt.from > 0 && excerpt.from >= (seconds ?? Number.POSITIVE_INFINITY))
     throw new DataError(`its in point is after its end, at ${seconds} s`);
@@ -134,14 +135,16 @@ function pictureWords(encoding: Encoding, material: Material, softening: number)
 
 /** Each track is measured once, however many languages it stands in for. */
 async function soundWords(encoding: Encoding, { excerpt, sounds }: Material): Promise<string[]> {
-  const { files, profile, treatment, signal } = encoding;
+  const { files, profile, treatment, signal, isBackground } = encoding;
   const loudness = treatment.loudness === false ? undefined : (treatment.loudness ?? BROADCAST_LOUDNESS);
   const chains = new Map<ProbedSound, string>();
   for (const sound of new Set(sounds)) {
     const filters = [...excerpt.filters("a"), ...soundFilters(profile.audio, sound.channels)];
     const source = { inputWords: excerpt.inputWords(files.audio ?? files.file), index: sound.index, filters };
     const levelling =
-      loudness === undefined ? [] : await levellingFilters(source, loudness, profile.audio.sampleRate, { signal });
+      loudness === undefined
+        ? []
+        : await levellingFilters(source, loudness, profile.audio.sampleRate, { signal, isBackground });
     chains.set(sound, [...filters, ...levelling].join(","));
   }
   const tracks = sounds.flatMap((sound, place) => [
@@ -158,13 +161,14 @@ function secondsIn(text: string, label: string): number | undefined {
 
 /** Returns false if the result does not fit the service. */
 async function tryEncoding(encoding: Encoding, words: string[], seconds: number | undefined): Promise<boolean> {
-  const { files, target, fits, signal } = encoding;
+  const { files, target, fits, signal, isBackground } = encoding;
   const partial = `${target}.${process.pid}.part`;
-  const progress = encoding.showsProgress ? new Progress(`encoding ${basename(files.file)}`) : undefined;
+  const progress = isBackground ? undefined : new Progress(`encoding ${basename(files.file)}`);
   let hasOverrun = false;
   try {
     await runFfmpeg([...words, "-max_muxing_queue_size", "4096", "-f", "mpegts", `file:${partial}`], {
       signal,
+      isBackground,
       onLine(line) {
         hasOverrun ||= /(rc buffer|VBV) underflow/.test(line);
         const done = secondsIn(line, "time=");

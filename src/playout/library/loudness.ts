@@ -1,5 +1,5 @@
 /** Brings sound to a loudness (EBU R 128) by one gain for the whole clip, so that its dynamics stay as they were mixed. */
-import { type FfmpegRun, runFfmpeg } from "../../io/ffmpeg.js";
+import { type RunControl, runFfmpeg } from "../../io/ffmpeg.js";
 import type { AudioProfile } from "../settings/profile.js";
 
 /** The meter's absolute gate, in LUFS. What is no louder is silence, or too short to measure. */
@@ -10,7 +10,7 @@ const CEILING = -3;
 const INTERSAMPLE_MARGIN = 3;
 const OVERSAMPLING = 4;
 /** Limiting takes some loudness away, which is measured and made up so many times, by so many dB in all. */
-const MAKE_UP = { rounds: 2, most: 12, tolerance: 0.3 };
+const MAKE_UP = { rounds: 3, most: 18, tolerance: 0.4, leastShare: 0.5 };
 
 /** One track of a file, with the filters that it goes through first. */
 export interface SoundSource {
@@ -37,7 +37,7 @@ interface Level {
   peak: number;
 }
 
-async function measure(source: SoundSource, more: string[], run: FfmpegRun): Promise<Level> {
+async function measure(source: SoundSource, more: string[], control: RunControl): Promise<Level> {
   const filters = [...source.filters, ...more, "ebur128=peak=sample:framelog=verbose"].join(",");
   // The meter is made again, and reports, at each change of layout. Each part counts by how long it lasted.
   const parts: { loudness: number; end: number }[] = [];
@@ -47,7 +47,7 @@ async function measure(source: SoundSource, more: string[], run: FfmpegRun): Pro
   await runFfmpeg(
     [...source.inputWords, "-map", `0:${source.index}`, "-af", `${filters},${marks}`, "-f", "null", "-"],
     {
-      signal: run.signal,
+      ...control,
       onLine(line) {
         time += Number(/ rate:(\d+) nb_samples:(\d+)/.exec(line)?.[2] ?? 0);
         const loudness = /^(?:\[info\])?\s+I:\s+(\S+) LUFS/.exec(line)?.[1];
@@ -76,18 +76,22 @@ export async function levellingFilters(
   source: SoundSource,
   target: number,
   sampleRate: number,
-  run: FfmpegRun,
+  control: RunControl,
 ): Promise<string[]> {
-  const { loudness, peak } = await measure(source, [], run);
-  const plainGain = loudness > SILENCE ? target - loudness : 0;
+  const { loudness, peak } = await measure(source, [], control);
+  if (loudness <= SILENCE) return gainFilters(0, peak, sampleRate);
+  const plainGain = target - loudness;
   let gain = plainGain;
-  for (let round = 0; round < MAKE_UP.rounds && loudness > SILENCE && peak + gain > CEILING; round++) {
-    const limited = await measure(source, gainFilters(gain, peak, sampleRate), run);
+  // The latest gain whose result is known. Up to this one, nothing is limited.
+  let known = { gain: CEILING - peak, loudness: loudness + CEILING - peak };
+  for (let round = 0; round < MAKE_UP.rounds && gain > known.gain + MAKE_UP.tolerance; round++) {
+    const limited = await measure(source, gainFilters(gain, peak, sampleRate), control);
     const shortfall = target - limited.loudness;
-    if (shortfall < MAKE_UP.tolerance) break;
-    // The limiter will take some of this too.
-    const kept = Math.max(0.4, (limited.loudness - loudness - (CEILING - peak)) / (gain - (CEILING - peak)));
-    gain = Math.min(plainGain + MAKE_UP.most, gain + shortfall / kept);
+    if (shortfall < -MAKE_UP.tolerance) return gainFilters(gain + shortfall, peak, sampleRate);
+    // No more than all of a further gain gets through the limiter, and seldom less than half.
+    const share = Math.max(MAKE_UP.leastShare, (limited.loudness - known.loudness) / (gain - known.gain));
+    known = { gain, loudness: limited.loudness };
+    gain = Math.min(plainGain + MAKE_UP.most, gain + shortfall / share);
   }
   return gainFilters(gain, peak, sampleRate);
 }

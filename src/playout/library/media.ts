@@ -67,6 +67,10 @@ export function pathsOf({ file, audio }: ClipFiles): string[] {
   return audio ? [file, audio] : [file];
 }
 
+export function isExcerpt(files: ClipFiles): boolean {
+  return Boolean(files.in) || files.out !== undefined;
+}
+
 /** What tells one state of a clip's file from another. */
 export function fingerprintOf({ size, mtimeMs }: Pick<Stats, "size" | "mtimeMs">): string {
   return `${size}:${mtimeMs}`;

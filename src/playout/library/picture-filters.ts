@@ -104,7 +104,7 @@ export function pictureFilters(source: SourcePictures, video: VideoProfile, opti
       filters.push("format=gbrap,premultiply=inplace=1,format=gbrp");
   } else {
     filters.push(`yadif=mode=${showsEachField ? "send_field" : "send_frame"}:deint=interlaced`);
-    filters.push(`fps=${rate}:eof_action=pass${startsAtZero ? ":start_time=0" : ""}`);
+    filters.push(`fps=${rate}${holdSeconds ? ":eof_action=pass" : ""}${startsAtZero ? ":start_time=0" : ""}`);
   }
   filters.push(...sizeAndColours(source, video), `pad=${width}:${height}:-1:-1`);
   if (softening > 1) filters.push(`scale=ceil(iw/${softening}):ceil(ih/${softening}),scale=${width}:${height}`);

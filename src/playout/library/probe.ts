@@ -1,5 +1,5 @@
 /** What ffprobe says of a file. Times are seconds from the file's start. */
-import { inputWords, runFfprobe } from "../../io/ffmpeg.js";
+import { inputWords, type RunControl, runFfprobe } from "../../io/ffmpeg.js";
 import type { TrackLabel } from "./track-choice.js";
 
 interface ReportedStream {
@@ -51,8 +51,10 @@ export interface ProbedSound extends ProbedTrack, TrackLabel {
 
 export interface Probe {
   isTransportStream: boolean;
-  /** On the file's own clock. */
+  /** On the file's own clock. A recording starts with its pictures or sound, whatever data came before them. */
   start: number;
+  /** How long after the first of any data that is. */
+  lead: number;
   seconds: number | undefined;
   pictures: ProbedPictures | undefined;
   sounds: ProbedSound[];
@@ -90,12 +92,17 @@ function labelOf(stream: ReportedStream): TrackLabel {
   };
 }
 
-/** Matroska has it only as a tag. */
-function endOf(stream: ReportedStream, fileStart: number): number | undefined {
+/** Matroska has it only as a tag, which may have been copied from a longer file. */
+function endOf(
+  stream: ReportedStream,
+  start: number,
+  { format_name, duration }: Report["format"] = {},
+): number | undefined {
+  const tag = tagOf(stream, /^duration$/i) ?? tagOf(stream, /^duration-/i);
+  const tagged = tag?.split(":").reduce((sum, part) => 60 * sum + Number(part), 0);
+  if (tagged && format_name?.startsWith("matroska")) return Math.min(tagged, numberIn(duration) ?? tagged) - start;
   const seconds = numberIn(stream.duration);
-  if (seconds !== undefined) return (numberIn(stream.start_time) ?? fileStart) + seconds - fileStart;
-  const parts = tagOf(stream, /^duration/i)?.split(":");
-  return numberIn(parts && String(parts.reduce((sum, part) => 60 * sum + Number(part), 0) - fileStart));
+  return seconds === undefined ? undefined : (numberIn(stream.start_time) ?? start) + seconds - start;
 }
 
 /** A track that is declared but has no packets has no size, or no channels. */
@@ -104,7 +111,6 @@ function isPlayable({ codec_type, width, channels }: ReportedStream): boolean {
 }
 
 function readReport({ streams: all = [], programs = [], format = {} }: Report): Probe {
-  const start = numberIn(format.start_time) ?? 0;
   const formatName = format.format_name ?? "";
   // Of a whole multiplex, the first programme that was recorded.
   const programme = programs
@@ -115,13 +121,18 @@ function readReport({ streams: all = [], programs = [], format = {} }: Report): 
     streams.filter((stream) => stream.codec_type === type && isPlayable(stream));
   const isCover = ({ disposition }: ReportedStream): boolean => disposition?.attached_pic === 1;
   const video = ofType("video").find((stream) => !isCover(stream)) ?? ofType("video").at(0);
+  const isTransportStream = formatName === "mpegts";
+  const dataStart = numberIn(format.start_time) ?? 0;
+  const starts = streams.filter(isPlayable).flatMap(({ start_time }) => numberIn(start_time) ?? []);
+  const start = isTransportStream && starts.length > 0 ? Math.min(...starts) : dataStart;
   return {
-    isTransportStream: formatName === "mpegts",
+    isTransportStream,
     start,
+    lead: start - dataStart,
     seconds: numberIn(format.duration),
     pictures: video && {
       index: video.index,
-      end: endOf(video, start),
+      end: endOf(video, start, format),
       width: video.width ?? 0,
       height: video.height ?? 0,
       pixelFormat: video.pix_fmt ?? "",
@@ -133,7 +144,7 @@ function readReport({ streams: all = [], programs = [], format = {} }: Report): 
     },
     sounds: ofType("audio").map((stream) => ({
       index: stream.index,
-      end: endOf(stream, start),
+      end: endOf(stream, start, format),
       channels: stream.channels ?? 0,
       ...labelOf(stream),
     })),
@@ -147,6 +158,6 @@ function readReport({ streams: all = [], programs = [], format = {} }: Report): 
   };
 }
 
-export async function probeFile(path: string, signal?: AbortSignal): Promise<Probe> {
-  return readReport((await runFfprobe(["-show_entries", ENTRIES, ...inputWords(path)], signal)) as Report);
+export async function probeFile(path: string, control: RunControl): Promise<Probe> {
+  return readReport((await runFfprobe(["-show_entries", ENTRIES, ...inputWords(path)], control)) as Report);
 }

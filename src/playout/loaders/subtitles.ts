@@ -15,6 +15,7 @@ export interface SubtitleWishes {
   bitmapLanguages: string[];
   display: SubtitleDisplay;
   cacheFolder: string;
+  isBackground: boolean;
 }
 
 /** In the time of the clip's file, whatever its in point. */
@@ -33,7 +34,7 @@ export interface SubtitleOrder {
 
 /** Each language fails alone. */
 export async function loadSubtitles({ entry, wishes }: SubtitleOrder, warn: Warn): Promise<ClipSubtitles> {
-  const { hasTeletext, bitmapLanguages, display, cacheFolder } = wishes;
+  const { hasTeletext, bitmapLanguages, display, cacheFolder, isBackground } = wishes;
   const loaded: ClipSubtitles = { teletext: undefined, bitmaps: [], problems: [] };
   const note = (error: unknown): undefined => void loaded.problems.push(explain(error));
   const searchFor = (language: string, isMain: boolean): SubtitleSearch => ({
@@ -41,6 +42,7 @@ export async function loadSubtitles({ entry, wishes }: SubtitleOrder, warn: Warn
     language,
     isMain,
     cacheFolder,
+    isBackground,
     warn,
   });
   if (hasTeletext) {

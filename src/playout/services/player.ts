@@ -270,7 +270,8 @@ export class Player {
       if (playing.clip?.isSlide) sound.playMusic();
       else sound.play(playing.reader, shift, from + shift);
     }
-    this.subtitles?.play(from, from + shift, playing.media.duration - from);
+    const end = Math.min(playing.media.duration + shift, this.timeOf(this.options.rundown.lineup.cutAt));
+    this.subtitles?.play(from, from + shift, end - (from + shift));
   }
 
   private finish({ clip, reader }: Playing): void {

@@ -152,6 +152,7 @@ export class ProgrammeTrack implements Track<ServicePlan> {
       bitmapLanguages: bitmaps.map(({ language }) => language),
       display: subtitleDisplayOf(plan),
       cacheFolder: rundown.cacheFolder,
+      isBackground: air.isRealTime,
     };
     if (isSame(wishes, this.subtitles?.wishes)) return;
     const outputs = [
