@@ -2,6 +2,8 @@ import { basename } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { TimeZone } from "../../src/content/epg/time-zone.js";
+import { textLines } from "../../src/content/teletext/render.js";
+import { TeletextReader } from "../../src/content/teletext/stream-reader.js";
 import { expandEntries } from "../../src/playout/library/playlist.js";
 import { countWholeRun } from "../../src/playout/library/recording-ends.js";
 import { surveyClip } from "../../src/playout/library/survey.js";
@@ -215,11 +217,19 @@ describe("on air", () => {
       { services: { name: "A", video, playlist: "a.264", subtitles: 888 } },
       { machine },
     );
-    await simulation.until(() => title(1) === "a");
-    await simulation.until(
-      () => [...(viewer.content.get(0x103) ?? [])].some((row) => row.includes("Late but here")),
-      10,
-    );
+    const rows = [];
+    const reader = new TeletextReader({
+      name: "",
+      pid: 0x103,
+      warn: () => {},
+      take: (page) => rows.push(...textLines(page)),
+    });
+    simulation.onAir = (batch) => {
+      viewer.push(batch);
+      reader.push(batch);
+    };
+    expect(await simulation.until(() => title(1) === "a")).toBeLessThan(2);
+    await simulation.until(() => rows.includes("Late but here"), 10);
     expect([viewer.faults, simulation.problems]).toEqual([[], []]);
   });
 });
