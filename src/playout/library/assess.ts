@@ -1,5 +1,6 @@
 /** Works out what stands between a clip's files and the air. It reads the disk, so it runs in the background. */
 import { rmSync, type Stats, statSync } from "node:fs";
+import { STAMP_HZ } from "../../core/clock.js";
 import { explain } from "../../core/condition.js";
 import { DataError, UsageError } from "../../core/errors.js";
 import { reasonOf } from "../../io/system-error.js";
@@ -27,6 +28,8 @@ export interface EncodeNeed {
   target: string;
   keepsPictures: boolean;
   hasLogo: boolean;
+  /** How long its pictures last, if it has been surveyed. */
+  pictureSeconds?: number;
   /** The clip as it is, if that can go on air where there is no ffmpeg. */
   fallback?: Media;
 }
@@ -161,7 +164,13 @@ function assessFiles(files: ClipFiles, states: FileState[], isSettled: boolean, 
     const isUntouched = !hasLogo && !isExcerpt(files) && !files.audio;
     const keepsPictures = isUntouched && media !== undefined && canKeepPictures(media, profile);
     const fallback = obstacle === undefined && !isExcerpt(files) ? media : undefined;
-    return { verdict: "unfit", need: { why, target, keepsPictures, hasLogo, fallback }, media, isFresh };
+    const pictureSeconds = media?.video && media.duration / STAMP_HZ;
+    return {
+      verdict: "unfit",
+      need: { why, target, keepsPictures, hasLogo, pictureSeconds, fallback },
+      media,
+      isFresh,
+    };
   }
   // Its time of change is left out, because it only says when it was last used.
   const encodedStates = [{ path: target, size, changed: 0 }];

@@ -122,7 +122,7 @@ export class EncodeQueue {
     const { host, isRealTime, warn } = this.surroundings;
     const { state, entry: files } = clip;
     if (state.name !== "encoding") return;
-    const { why, target, keepsPictures, fallback } = state;
+    const { why, target, keepsPictures, pictureSeconds, fallback } = state;
     const [profile, wished] = aimOf(files, client.profile, client.treatment);
     const treatment = state.hasLogo ? wished : { ...wished, logo: undefined };
     const abort = new AbortController();
@@ -140,7 +140,19 @@ export class EncodeQueue {
         await host.run("makeCacheFolder", this.folder);
         if (!clip.trouble && !signal.aborted) warn(`encoding ${files.file}, because ${why}`);
         const isBackground = isRealTime;
-        await host.encode({ files, profile, treatment, keepsPictures, target, why, fits, warn, signal, isBackground });
+        await host.encode({
+          files,
+          profile,
+          treatment,
+          keepsPictures,
+          pictureSeconds,
+          target,
+          why,
+          fits,
+          warn,
+          signal,
+          isBackground,
+        });
         if (this.trim === "done") this.trim = "due";
       }
       if (!signal.aborted) client.lose(clip);

@@ -26,6 +26,8 @@ export interface Encoding {
   treatment: Treatment;
   /** Whether its pictures are fit for air as they are, and only its sound is to be encoded. */
   keepsPictures: boolean;
+  /** If it is known. ffprobe gives a stream of one picture the length of its sound. */
+  pictureSeconds: number | undefined;
   target: string;
   /** The reason that the clip needs it, for when there is no ffmpeg. */
   why: string;
@@ -108,10 +110,14 @@ async function examine({ files, profile, treatment, signal, isBackground }: Enco
 }
 
 /** For how long the last picture stays up. */
-function holdOf({ files }: Encoding, { excerpt, probe: { pictures }, soundSeconds }: Material): number | undefined {
+function holdOf(
+  { files, pictureSeconds }: Encoding,
+  { excerpt, probe: { pictures }, soundSeconds }: Material,
+): number | undefined {
   if (pictures?.isStill) return files.duration ?? soundSeconds ?? SLIDE_SECONDS.usual;
-  if (pictures?.end === undefined || soundSeconds === undefined) return undefined;
-  const excess = soundSeconds - excerpt.lengthUpTo(pictures.end);
+  const end = pictureSeconds !== undefined && pictureSeconds < LEAST_HOLD ? pictureSeconds : pictures?.end;
+  if (end === undefined || soundSeconds === undefined) return undefined;
+  const excess = soundSeconds - excerpt.lengthUpTo(end);
   return excess > LEAST_HOLD ? excess : undefined;
 }
 

@@ -59,7 +59,7 @@ export interface Media {
   sounds: SurveyedSound[];
   /** Why it should be encoded whatever the service's format, though it can be sent as it is. */
   flaw?: string;
-  /** Whether the flaw, if there is one, is in its sound alone. */
+  /** Whether all its pictures can be copied as they are, should its sound need encoding. */
   hasFitPictures?: boolean;
 }
 

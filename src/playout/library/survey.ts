@@ -107,7 +107,11 @@ function demandsOf(formats: Iterable<VideoFormat>, frameRate: FrameRate): { leve
   return { level: receivers.sort((a, b) => b.samplesPerSecond - a.samplesPerSecond).at(0)?.level };
 }
 
-function surveyVideo(track: TrackAddress, limit: number, isWhole: boolean): Finding<SurveyedVideo> {
+function surveyVideo(
+  track: TrackAddress,
+  limit: number,
+  isWhole: boolean,
+): Finding<SurveyedVideo> & { isCutOff: boolean } {
   const frames = new ClipSurvey();
   const index: SurveyedTrack["index"] = [];
   const pictures: { shown: number; decoded: number }[] = [];
@@ -175,6 +179,7 @@ function surveyVideo(track: TrackAddress, limit: number, isWhole: boolean): Find
       needs: needsOf(frames, transportRate, bufferBits),
       lastDecoded: pictures[pictures.length - 1].decoded,
     },
+    isCutOff: pictures.length < frames.sizes.length,
     end: Math.round(lastShown + framePeriod(frameRate)),
     flaw: flaw ?? (isOpen ? "it starts in an open group of pictures, so some would be lost at each join" : undefined),
   };
@@ -275,6 +280,6 @@ export function surveyClip({ file, audio: soundFile }: ClipFiles, wishes: Survey
     video: pictures?.track,
     sounds: sounds.map(({ track }) => track),
     flaw: flaws.find(Boolean) ?? (isOutlasted ? "its sound goes on long after its pictures" : undefined),
-    hasFitPictures: pictures !== undefined && !pictures.flaw && !isOutlasted,
+    hasFitPictures: pictures !== undefined && !pictures.flaw && !pictures.isCutOff && !isOutlasted,
   };
 }
