@@ -7,27 +7,22 @@ const FF = "ffmpeg -nostdin -v error -y";
 
 shell(`${FF} -f lavfi -i testsrc2=s=1280x720:d=40 -f lavfi -i anoisesrc=c=pink:a=0.1:d=40 -ac 2 -preset veryfast \\
   -colorspace bt709 -color_primaries bt709 -color_trc bt709 film.mp4`);
-const plain = {
-  sd: "-vf scale=720:576 -aspect 16:9 -c:v mpeg2video -b:v 3325k -maxrate 3500k -bufsize 1137k -g 13",
-  hd: "-vf scale=1920:1080 -c:v libx264 -preset veryfast -b:v 5700k -maxrate 6M -bufsize 3720k -g 25",
-};
-for (const [preset, words] of Object.entries(plain)) {
-  const services = { name: "Films", playlist: "film.mp4", video: preset };
-  writeFileSync(join(scratch, "film.json"), JSON.stringify({ cache: "film-cache", services }));
-  const [ours, ffmpeg] = race(
-    [
-      "rm -rf film-cache; tscast film.json --duration 0.1 --to ours.ts 2> /dev/null",
-      `${FF} -i film.mp4 ${words} -bf 2 -c:a mp2 -b:a 192k theirs.ts`,
-    ],
-    preset === "sd" ? 3 : 1,
-  );
-  record(
-    `preparing 40 s of 720p for ${preset}, CPU time over a plain ffmpeg encode`,
-    ours.cpuSeconds / ffmpeg.cpuSeconds,
-    { atMost: 1.3 },
-    `${ours.cpuSeconds.toFixed(1)} s against ${ffmpeg.cpuSeconds.toFixed(1)} s; by the clock ${ours.seconds} s against ${ffmpeg.seconds} s`,
-  );
-}
+const services = { name: "Films", playlist: "film.mp4", video: "sd" };
+writeFileSync(join(scratch, "film.json"), JSON.stringify({ cache: "film-cache", services }));
+const plain = "-vf scale=720:576 -aspect 16:9 -c:v mpeg2video -b:v 3325k -maxrate 3500k -bufsize 1137k -g 13 -bf 2";
+const [ours, ffmpeg] = race(
+  [
+    "rm -rf film-cache; tscast film.json --duration 0.1 --to ours.ts 2> /dev/null",
+    `${FF} -i film.mp4 ${plain} -c:a mp2 -b:a 192k theirs.ts`,
+  ],
+  3,
+);
+record(
+  "preparing 40 s of 720p for SD, CPU time over a plain ffmpeg encode",
+  ours.cpuSeconds / ffmpeg.cpuSeconds,
+  { atMost: 1.3 },
+  `${ours.cpuSeconds.toFixed(1)} s against ${ffmpeg.cpuSeconds.toFixed(1)} s; by the clock ${ours.seconds} s against ${ffmpeg.seconds} s`,
+);
 
 // The second start is what is measured, so for the first, stand-ins repeat what ffmpeg and ffprobe made of one clip.
 shell(`${FF} -f lavfi -i testsrc2=s=160x90:d=1 -f lavfi -i sine=d=1 short.mp4

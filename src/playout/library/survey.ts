@@ -41,6 +41,7 @@ const MAX_AUDIO_STEP = { back: 0.5 * STAMP_HZ, forward: 60 * STAMP_HZ };
 const MAX_SOUND_EXCESS = 2 * STAMP_HZ;
 const MAX_STILL = 0.2 * STAMP_HZ;
 const MAX_FORMATS = 64;
+const PICTURES_KEPT = 64;
 const MAIN_LEVEL_BUFFER = levelLimits({ codec: "MPEG-2", profile: "Main", level: "Main" }).maxBufferBits;
 const VIDEO_CODECS = { "MPEG-2": "mpeg2", "H.264": "h264", HEVC: "hevc" } as const;
 const AUDIO_CODECS: Partial<Record<AudioCodec, AudioTraits["codec"]>> = {
@@ -114,6 +115,7 @@ function surveyVideo(
 ): Finding<SurveyedVideo> & { isCutOff: boolean } {
   const frames = new ClipSurvey();
   const index: SurveyedTrack["index"] = [];
+  // Only the latest are kept, since only the end of a recording is trimmed.
   const pictures: { shown: number; decoded: number }[] = [];
   const formats = new Map<string, VideoFormat>();
   const last = { size: 0, stated: 0 };
@@ -142,6 +144,7 @@ function surveyVideo(
     }
     frames.add(pes);
     pictures.push({ shown, decoded });
+    if (pictures.length > PICTURES_KEPT) pictures.shift();
     last.size = pes.length;
     last.stated = statedSizeOf(pes);
     largest = Math.max(largest, pes.length);
@@ -156,6 +159,7 @@ function surveyVideo(
   if (8 * largest > bufferBits) throw new DataError("a picture is larger than its decoder's buffer");
   const question = { frameRate, bufferBits, pcrIntervalMs: PCR_INTERVAL_MS, lookAheadSeconds: 0, loop: true };
   const transportRate = lowestRate([frames], question);
+  const countBefore = pictures.length;
   if (!isWhole && pictures.length > 1 && mayBeCutOff(track, extent.end, last)) pictures.pop();
   pictures.length = countWholeRun(pictures, framePeriod(frameRate));
   const { width, height, aspectRatio, bitDepth } = format;
@@ -179,7 +183,7 @@ function surveyVideo(
       needs: needsOf(frames, transportRate, bufferBits),
       lastDecoded: pictures[pictures.length - 1].decoded,
     },
-    isCutOff: pictures.length < frames.sizes.length,
+    isCutOff: pictures.length < countBefore,
     end: Math.round(lastShown + framePeriod(frameRate)),
     flaw: flaw ?? (isOpen ? "it starts in an open group of pictures, so some would be lost at each join" : undefined),
   };
