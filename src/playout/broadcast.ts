@@ -4,7 +4,7 @@ import { PACKET_BITS, PACKET_SIZE } from "../core/packet.js";
 import { Progress } from "../io/progress.js";
 import { now } from "../io/timer.js";
 import { AirClock } from "./output/air-clock.js";
-import { LEAD_SECONDS } from "./output/output.js";
+import { leadAt } from "./output/output.js";
 import { Outputs, type ServerAddress } from "./output/outputs.js";
 import { RadioFollower } from "./output/radio-follower.js";
 import type { MultiplexSettings } from "./settings/multiplex-file.js";
@@ -14,8 +14,8 @@ import type { Station } from "./station.js";
 const WAKE_MS = 40;
 /** While the stream is being made as fast as it can be, the event loop gets a turn this often. */
 const BUSY_MS = 20;
-/** A disk is waited for while the lead is above this, and in any case for so many turns of the event loop. */
-const DISK_PATIENCE = { lead: 0.5, turns: 20, firstMs: 500 };
+/** A disk is waited for while this share of the lead is left, and in any case for so many turns of the event loop. */
+const DISK_PATIENCE = { leadShare: 1 / 3, turns: 20, firstMs: 500 };
 /** A slip of the clock that is worth telling of. */
 const STALL_MS = 100;
 /** After a stall the lead starts from this, and grows by so much each second, so that it is not refilled in a burst. */
@@ -41,7 +41,8 @@ export class Broadcast {
   private reviewedAt = now();
   private madeAt = now();
   private yieldedAt = now();
-  private lead = LEAD_SECONDS;
+  private readonly fullLead: number;
+  private lead: number;
 
   /** @param duration seconds of stream after which to stop */
   constructor(
@@ -55,6 +56,8 @@ export class Broadcast {
     this.followedSettings = plan.settings;
     const open = (kind: string): Condition => conditions.open(kind, "the stream");
     this.conditions = { stall: open("stall"), blocked: open("output"), bug: open("bug") };
+    this.fullLead = leadAt(rate);
+    this.lead = this.fullLead;
     this.total = Math.round(((duration ?? Number.POSITIVE_INFINITY) * rate) / PACKET_BITS);
     this.outputs = new Outputs(plan, serve, {
       rate,
@@ -66,7 +69,7 @@ export class Broadcast {
       written: () => this.made,
       onProgress: () => this.wake?.(),
     });
-    station.pace = { played: () => this.clock.played, lead: LEAD_SECONDS };
+    station.pace = { played: () => this.clock.played, lead: this.fullLead };
   }
 
   /** Whether the stream is being made, or only waits for its one reader. */
@@ -171,7 +174,7 @@ export class Broadcast {
   private async runInRealTime(): Promise<void> {
     const { clock, outputs } = this;
     while (!this.isOver) {
-      if (clock.origin === 0 && this.made >= LEAD_SECONDS) this.startClock();
+      if (clock.origin === 0 && this.made >= this.fullLead) this.startClock();
       this.reviewClock();
       const isAhead = this.made - clock.played >= this.lead;
       if (isAhead || outputs.blocker) {
@@ -197,7 +200,7 @@ export class Broadcast {
         const hasTime =
           this.clock.origin === 0
             ? now() - waitingSince < DISK_PATIENCE.firstMs
-            : this.made - this.clock.played > DISK_PATIENCE.lead;
+            : this.made - this.clock.played > DISK_PATIENCE.leadShare * this.fullLead;
         if (!hasTime && turns >= DISK_PATIENCE.turns) {
           multiplex.giveUp();
           turns = 0;
@@ -226,11 +229,11 @@ export class Broadcast {
     this.reviewedAt = now();
     if (clock.played > this.made) clock.holdAt(this.made);
     const slip = clock.origin - this.knownOrigin;
-    this.lead = Math.min(LEAD_SECONDS, this.lead + LEAD_RECOVERY.perSecond * elapsed);
+    this.lead = Math.min(this.fullLead, this.lead + LEAD_RECOVERY.perSecond * elapsed);
     if (slip > STALL_MS && !outputs.blocker) {
       this.stalls++;
       this.radioFollower.resettle(clock.played);
-      this.lead = Math.min(LEAD_SECONDS, this.made - clock.played + LEAD_RECOVERY.from);
+      this.lead = Math.min(this.fullLead, this.made - clock.played + LEAD_RECOVERY.from);
       this.conditions.stall.incident(
         `the stream stalled for ${(slip / 1000).toFixed(1)} s: the machine was too busy, or the process was stopped`,
       );

@@ -18,7 +18,7 @@ export interface Stretch {
   to: number;
   /** What the file must still look like, if that is known. */
   fingerprint?: string;
-  /** How much a background reader should fetch at a time. */
+  /** The most that a background reader should fetch at a time. */
   pieceSize?: number;
 }
 
@@ -43,7 +43,7 @@ const spareBuffers = new Map<number, Uint8Array[]>();
 
 function borrow(wanted: number): Uint8Array {
   let size = SMALLEST_PIECE;
-  while (size < wanted && size < LARGEST_PIECE) size *= 2;
+  while (2 * size <= wanted && size < LARGEST_PIECE) size *= 2;
   return spareBuffers.get(size)?.pop() ?? new Uint8Array(size);
 }
 

@@ -5,6 +5,12 @@ import type { AirClock } from "./air-clock.js";
 /** In real time the stream is made this far ahead, which is the longest stall that the outputs ride out. */
 export const LEAD_SECONDS = 1.5;
 export const RETRY_SECONDS = 2;
+/** Above about 170 Mbit/s, the lead is shortened to save memory. */
+const SHORT_LEAD = { bytes: 32e6, leastSeconds: 0.35 };
+
+export function leadAt(rate: number): number {
+  return Math.max(SHORT_LEAD.leastSeconds, Math.min(LEAD_SECONDS, (8 * SHORT_LEAD.bytes) / rate));
+}
 
 /** One place that the stream goes. Nothing that it does makes the stream's thread wait. */
 export interface Output {

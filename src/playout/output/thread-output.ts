@@ -7,12 +7,12 @@ import { BATCH_SIZE } from "../../io/input.js";
 import { now, preciseTimer } from "../../io/timer.js";
 import { startThread } from "../background/thread.js";
 import { placeOf } from "./destination.js";
-import { LEAD_SECONDS, type Output, type OutputSettings, RETRY_SECONDS } from "./output.js";
+import { leadAt, type Output, type OutputSettings, RETRY_SECONDS } from "./output.js";
 import type { OutputJob, OutputNews, OutputTask } from "./output-job.js";
 import { PacketRing } from "./packet-ring.js";
 
-/** What a ring holds beyond the lead. A radio may take some seconds to start. */
-const SPARE_SECONDS = { datagrams: 0.5, services: 0.5, server: 1.5, radio: 4 };
+/** What a ring holds, as a multiple of the lead. A radio may take some seconds to start. */
+const RING_LEADS = { datagrams: 1.33, services: 1.33, server: 2, radio: 3.7 };
 /** A radio that has run this long without a fault has recovered. */
 const WELL_MS = 5000;
 
@@ -71,7 +71,7 @@ export class ThreadOutput implements Output {
 
   open(): Promise<void> {
     const { task, settings } = this;
-    const ring = PacketRing.holding(((LEAD_SECONDS + SPARE_SECONDS[task.kind]) * settings.rate) / 8);
+    const ring = PacketRing.holding((leadAt(settings.rate) * RING_LEADS[task.kind] * settings.rate) / 8);
     const job: OutputJob = {
       task,
       ring: ring.memory,
