@@ -64,10 +64,11 @@ record(
   `${ours.cpuPercent.toFixed(1)}% against ${theirs.cpuPercent.toFixed(1)}%`,
 );
 record("the same, peak MB", ours.megabytes, { atMost: 300 });
-recordCost(
-  "100 services of 4 Mbit/s, each to its own output",
-  onAir(multiplexOf(100, "four.ts", true), receivers(100)),
-);
+// At a first start its clips are surveyed on air, and a rate that is not given has a margin for what they may need.
+for (const start of ["first", "second"]) {
+  const cost = onAir(multiplexOf(100, "four.ts", true), receivers(100));
+  recordCost(`100 services of 4 Mbit/s, each to its own output, at the ${start} start`, cost);
+}
 
 const urls = Array.from(
   { length: 200 },

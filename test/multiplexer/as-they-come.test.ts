@@ -48,18 +48,21 @@ test.each([192, 204, 384, 408])("a plain stream whose first piece has %i bytes s
   expect(runStage(new PacketFramer(() => {}), plain, [size])).toEqual(plain);
 });
 
-test.each(["tsfilter IN +0 +2064", "ts2tables IN", "ts2pes IN 2064", "tsremux --rate 4M IN"])(
-  "%s reads them",
-  (command) => {
-    const stream = makeMultiplex({ seconds: 1 });
-    writeScratch("188", stream);
-    for (const size of [192, 204]) writeScratch(`${size}`, framed(stream, size));
-    const [plain, ...others] = [188, 192, 204].map(
-      (size) => succeed(`${command.replace("IN", `${size}`)} | md5sum`).text,
-    );
-    expect(others).toEqual([plain, plain]);
-  },
-);
+test.each([
+  "tsfilter IN +0 +2064",
+  "ts2tables IN",
+  "ts2pes IN 2064",
+  "tsremux --rate 4M IN",
+  "tscast IN --duration 3 --now 2030-01-01T00:00Z | ts2pes - 257",
+])("%s reads them", (command) => {
+  const stream = makeMultiplex({ seconds: 1 });
+  writeScratch("188", stream);
+  for (const size of [192, 204]) writeScratch(`${size}`, framed(stream, size));
+  const [plain, ...others] = [188, 192, 204].map(
+    (size) => succeed(`${command.replace("IN", `${size}`)} | md5sum`).text,
+  );
+  expect(others).toEqual([plain, plain]);
+});
 
 function tables(PCR_PID, stream_type) {
   return [

@@ -24,6 +24,8 @@ const MAX_QUEUED = 10_000;
 /** Sends each write as one datagram, at once, even from a synchronous loop. Await `drained` between batches. */
 export class UdpSender implements NetworkSink {
   private readonly onSent: (error: Error | null) => void;
+  private copy: Buffer | undefined;
+  private queued = 0;
 
   private constructor(
     private readonly socket: Socket,
@@ -65,12 +67,16 @@ export class UdpSender implements NetworkSink {
   }
 
   write(datagram: Uint8Array): void {
-    if (this.socket.getSendQueueCount() > MAX_QUEUED) {
+    if (this.queued > MAX_QUEUED && this.socket.getSendQueueCount() > MAX_QUEUED) {
       this.onSent(new Error("its interface takes no more"));
       return;
     }
-    // The bytes are only lent, and a send that finds the kernel's buffer full is finished later.
-    this.socket.send(Buffer.from(datagram), this.port, this.ip, this.onSent);
+    // The bytes are only lent, and a send that finds the kernel's buffer full is finished later, and keeps its copy.
+    if (this.copy?.length !== datagram.length) this.copy = Buffer.allocUnsafe(datagram.length);
+    this.copy.set(datagram);
+    this.socket.send(this.copy, this.port, this.ip, this.onSent);
+    this.queued = this.socket.getSendQueueCount();
+    if (this.queued > 0) this.copy = undefined;
   }
 
   async drained(): Promise<void> {

@@ -1,7 +1,7 @@
 /** Finds the tracks of a transport or elementary stream, from its first bytes. */
 import { DataError } from "../../core/errors.js";
-import { PacketFramer } from "../../core/framer.js";
-import { PACKET_SIZE, pidOf, SYNC_BYTE } from "../../core/packet.js";
+import { findLayout, PacketFramer } from "../../core/framer.js";
+import { PACKET_SIZE, pidOf } from "../../core/packet.js";
 import { findStampedPes, isAudioStreamId, isVideoStreamId, streamIdOf } from "../../core/pes.js";
 import { Input } from "../../io/input.js";
 import { bareAudioOf, bareVideoOf } from "../../media/identify.js";
@@ -101,9 +101,7 @@ export function tracksOf(path: string): StreamTracks | undefined {
   try {
     const head = input.read() ?? new Uint8Array(0);
     if (head.length === 0) throw new DataError("it is empty");
-    const isSync = (start: number): boolean => [0, 1, 2, 3].every((n) => head[start + n * PACKET_SIZE] === SYNC_BYTE);
-    if (head.subarray(0, PACKET_SIZE).some((_, start) => isSync(start)))
-      return tracksOfTransportStream(path, head, head.length < HEAD_SIZE);
+    if (findLayout(head)) return tracksOfTransportStream(path, head, head.length < HEAD_SIZE);
     if (bareVideoOf(head) && !Buffer.from(head.subarray(4, 8)).equals(Buffer.from("ftyp")))
       return { video: { path, kind: "video" }, sounds: [], subtitles: [] };
     return bareAudioOf(head) ? { video: undefined, sounds: [{ path, kind: "audio" }], subtitles: [] } : undefined;
