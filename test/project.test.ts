@@ -37,6 +37,21 @@ test("imports point down the layers, and no tool imports another", () => {
   expect(imports.filter(({ to }) => /^tools\/(?!arguments\/).+\//.test(to))).toEqual([]);
 });
 
+test("no files import each other in a circle, not even for types", () => {
+  const targetsOf = new Map();
+  for (const { from, to } of imports) targetsOf.set(from, [...(targetsOf.get(from) ?? []), to]);
+  const cleared = new Set();
+  const circles = [];
+  const visit = (file, trail) => {
+    if (trail.includes(file)) circles.push([...trail.slice(trail.indexOf(file)), file].join(" > "));
+    if (trail.includes(file) || cleared.has(file)) return;
+    for (const target of targetsOf.get(file) ?? []) visit(target, [...trail, file]);
+    cleared.add(file);
+  };
+  for (const file of targetsOf.keys()) visit(file, []);
+  expect(circles).toEqual([]);
+});
+
 test("the core does no I/O", () => {
   const usesNode = (path) => readFileSync(join(root, "src", path), "utf8").includes('from "node:');
   expect(sources.filter((path) => path.startsWith("core/") && usesNode(path))).toEqual([]);

@@ -1,11 +1,7 @@
-import { createReadStream } from "node:fs";
-import { Socket } from "node:net";
 import { Conditions } from "../core/condition.js";
-import { DataError, type Warn } from "../core/errors.js";
-import type { Input } from "../io/input.js";
+import type { Warn } from "../core/errors.js";
 import { openUnframed } from "../io/live-source.js";
 import type { RelayedAddress, SocketAddress } from "../io/stream-address.js";
-import { reasonOf } from "../io/system-error.js";
 import { now } from "../io/timer.js";
 import type { Analyser } from "./analyser.js";
 import type { FaultListener } from "./findings.js";
@@ -16,26 +12,6 @@ const SILENCE_MS = { steady: 2000, download: 20_000 };
 const RELAY_START_MS = 8000;
 const POLL_MS = 100;
 const REPEAT_MS = 10_000;
-
-/** Feeds a pipe or device to the analyser as it comes, until it ends. */
-export async function watchPipe(input: Input, analyser: Analyser): Promise<void> {
-  const { descriptor: fd, status } = input;
-  // Reading into one buffer keeps memory flat, where a new one for each read would wait for the collector.
-  const buffer = new Uint8Array(1 << 16);
-  const callback = (count: number): boolean => {
-    analyser.push(buffer.subarray(0, count));
-    return true;
-  };
-  const pipeOptions = { fd, writable: false, onread: { buffer, callback } };
-  const stream =
-    status.isFIFO() || status.isSocket()
-      ? new Socket(pipeOptions).resume()
-      : createReadStream("", { fd }).on("data", (bytes) => analyser.push(bytes as Buffer));
-  await new Promise<void>((resolve, reject) => {
-    stream.once("end", resolve);
-    stream.once("error", (error: Error) => reject(new DataError(`cannot read ${input.name}: ${reasonOf(error)}`)));
-  });
-}
 
 /** Feeds a stream from the network to the analyser for ever. Each spell of silence is a fault. */
 export async function watchNetwork(

@@ -39,3 +39,23 @@ export function writeAll(descriptor: number, bytes: Uint8Array): void {
     }
   }
 }
+
+/** From a non-blocking descriptor. Returns how many bytes were read: 0 at the end, and undefined if none are ready. */
+export function readReady(
+  descriptor: number,
+  buffer: Uint8Array,
+  offset = 0,
+  end: number = buffer.length,
+): number | undefined {
+  const { stackTraceLimit } = Error;
+  // "Nothing yet" arrives as an exception, hundreds of times a second.
+  Error.stackTraceLimit = 0;
+  try {
+    return readSync(descriptor, buffer, offset, end - offset, null);
+  } catch (error) {
+    if (errorCode(error) === "EAGAIN" || errorCode(error) === "EINTR") return undefined;
+    throw error;
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}

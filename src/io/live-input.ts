@@ -1,11 +1,12 @@
-import { closeSync, constants, openSync, readSync } from "node:fs";
+import { closeSync, constants, openSync } from "node:fs";
 import { once, UsageError, type Warn } from "../core/errors.js";
 import type { Feed } from "../core/feed.js";
 import { PacketFramer } from "../core/framer.js";
 import type { Sink } from "../core/stage.js";
+import { readReady } from "./blocking.js";
 import { BATCH_SIZE, Input, isStandardInput } from "./input.js";
 import { warn as warnOnStderr } from "./messages.js";
-import { errorCode, reasonOf } from "./system-error.js";
+import { reasonOf } from "./system-error.js";
 
 const NOTHING = new Uint8Array(0);
 
@@ -68,17 +69,12 @@ export class LiveInput implements Feed {
 
   /** The bytes read: 0 at the end, and -1 if none are ready. */
   private readNow(): number {
-    const { stackTraceLimit } = Error;
-    // "Nothing yet" arrives as an exception, hundreds of times a second.
-    Error.stackTraceLimit = 0;
     try {
-      return readSync(this.descriptor, this.buffer, 0, this.buffer.length, null);
+      return readReady(this.descriptor, this.buffer) ?? -1;
     } catch (error) {
       // A tuner reports EOVERFLOW once after an overrun, and then goes on.
-      if (errorCode(error) !== "EAGAIN") this.warnOfError(reasonOf(error));
+      this.warnOfError(reasonOf(error));
       return -1;
-    } finally {
-      Error.stackTraceLimit = stackTraceLimit;
     }
   }
 }

@@ -1,10 +1,11 @@
 /** Reading the input of tsrfsend and tsasisend. */
-import { Socket } from "node:net";
+
 import { UsageError } from "../core/errors.js";
 import { PacketFramer } from "../core/framer.js";
 import type { Sink, Source } from "../core/stage.js";
 import { type Input, openPackets, PacketReader } from "../io/input.js";
 import { warn } from "../io/messages.js";
+import { followPipe } from "../io/pipe-reader.js";
 
 /** The packets of an input, `plays` times over, or for ever if that is 0. Only a file can be played again. */
 export function replayed(input: Input, path: string, plays: number): Source {
@@ -33,21 +34,22 @@ const IDLE_CHECK_MS = 3;
 /** Passes on the packets of a pipe or socket, and calls `idle` every few milliseconds while it has none. */
 export async function readLive(input: Input, sink: Sink, idle: () => void): Promise<void> {
   const framer = new PacketFramer((message) => warn(`${input.name}: ${message}`));
-  const stream = new Socket({ fd: input.descriptor, readable: true, writable: false });
+  const failure = new AbortController();
   let arrived = true;
   const watch = setInterval(() => {
     try {
       if (!arrived) idle();
       arrived = false;
     } catch (error) {
-      stream.destroy(error as Error);
+      failure.abort(error);
     }
   }, IDLE_CHECK_MS);
+  const take = (bytes: Uint8Array): void => {
+    framer.push(bytes, sink);
+    arrived = true;
+  };
   try {
-    for await (const bytes of stream) {
-      framer.push(bytes, sink);
-      arrived = true;
-    }
+    await followPipe(input, take, failure.signal);
     framer.end(sink);
   } finally {
     clearInterval(watch);

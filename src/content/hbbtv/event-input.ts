@@ -1,8 +1,10 @@
 /** Stream events from a file, and live from a FIFO. */
-import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
+
+import { closeSync, constants, fstatSync, openSync } from "node:fs";
 import { DataError, UsageError, type Warn } from "../../core/errors.js";
 import { Flaws } from "../../core/flaws.js";
-import { errorCode, reasonOf } from "../../io/system-error.js";
+import { readReady } from "../../io/blocking.js";
+import { reasonOf } from "../../io/system-error.js";
 import { decodeText, readTextFile } from "../../io/text-file.js";
 import { type EventList, meaningOf, parseEvent, parseEventList, type StreamEvent } from "./events.js";
 
@@ -48,7 +50,7 @@ export class EventFifo {
 
   /** The events that have arrived. A bad line is reported and skipped. */
   poll(): StreamEvent[] {
-    const count = this.readNow();
+    const count = readReady(this.descriptor, this.buffer, this.filled, MAX_LINE_BYTES);
     if (count === undefined || count + this.filled === 0) return [];
     // A writer that leaves ends its last line.
     if (count === 0) this.buffer[this.filled++] = NEWLINE;
@@ -70,15 +72,6 @@ export class EventFifo {
 
   close(): void {
     closeSync(this.descriptor);
-  }
-
-  private readNow(): number | undefined {
-    try {
-      return readSync(this.descriptor, this.buffer, this.filled, MAX_LINE_BYTES - this.filled, null);
-    } catch (error) {
-      if (errorCode(error) === "EAGAIN" || errorCode(error) === "EINTR") return undefined;
-      throw error;
-    }
   }
 
   private eventOf(line: Uint8Array): StreamEvent[] {

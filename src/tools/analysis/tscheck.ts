@@ -1,5 +1,5 @@
 import { Analyser } from "../../analysis/analyser.js";
-import { faultLog, watchNetwork, watchPipe } from "../../analysis/live.js";
+import { faultLog, watchNetwork } from "../../analysis/live.js";
 import { htmlReport } from "../../analysis/output/html.js";
 import { reportMetrics } from "../../analysis/output/metrics.js";
 import { textReport } from "../../analysis/output/text.js";
@@ -11,6 +11,7 @@ import { Input } from "../../io/input.js";
 import { warn, report as writeLog } from "../../io/messages.js";
 import { serveMetrics } from "../../io/net/metrics-server.js";
 import { isTerminal, print, replaceFile } from "../../io/output.js";
+import { followPipe } from "../../io/pipe-reader.js";
 import { withProgress } from "../../io/progress.js";
 import { parseStreamAddress } from "../../io/stream-address.js";
 import { now } from "../../io/timer.js";
@@ -69,7 +70,7 @@ input it refreshes in a terminal, and otherwise logs faults as lines; Ctrl-C giv
       });
       await Promise.race([
         stopped,
-        address ? watchNetwork(address, analyser, warn) : watchPipe(file as Input, analyser),
+        address ? watchNetwork(address, analyser, warn) : followPipe(file as Input, (bytes) => analyser.push(bytes)),
       ]);
     }
     analyser.end();
