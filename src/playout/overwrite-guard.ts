@@ -1,4 +1,4 @@
-/** Refuses an output that would destroy an input. It blocks, so it is for before going on air. */
+/** Refuses an output that would destroy an input. It blocks, so on air it is a job. */
 
 import { realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, sep } from "node:path";
@@ -35,13 +35,19 @@ function namedFiles({ guide, firmware, services }: MultiplexSettings): (string |
   return [guide, firmware?.image, ...ofServices, ...services.flatMap(feedsOf).map(({ from }) => from)];
 }
 
-/** @param others further inputs, such as the multiplex file */
-export function checkOutputFiles(
-  settings: MultiplexSettings,
-  clips: Iterable<PlaylistEntry>,
-  others: readonly string[],
-): void {
-  const outputs = outputsOf(settings).flatMap((to) => ("path" in to && to.path !== "-" ? to.path : []));
+export function outputFilesOf(settings: MultiplexSettings): string[] {
+  return outputsOf(settings).flatMap((to) => ("path" in to && to.path !== "-" ? to.path : []));
+}
+
+export interface FilesInUse {
+  settings: MultiplexSettings;
+  clips: readonly PlaylistEntry[];
+  /** Further inputs, such as the multiplex file. */
+  others: readonly string[];
+}
+
+export function checkOutputFiles({ settings, clips, others }: FilesInUse): void {
+  const outputs = outputFilesOf(settings);
   const refuse = (path: string, why: string): never => {
     throw new UsageError(`${path} ${why}; send the stream somewhere else`);
   };

@@ -77,15 +77,9 @@ export async function watchForSlip(station: Station): Promise<void> {
 }
 
 /** Throws if the station must not go on air. A stream that is made at full speed has all its clips made ready first. */
-export async function clearForAir(station: Station, { source, statePath }: Run): Promise<void> {
-  const { settings } = station.multiplex.plan;
+export async function clearForAir(station: Station): Promise<void> {
   station.checkFit();
-  const others = [...("file" in source ? [source.file] : []), ...(statePath ? [statePath] : [])];
-  checkOutputFiles(
-    settings,
-    station.clips.map(({ entry }) => entry),
-    others,
-  );
+  checkOutputFiles(station.filesInUse(station.multiplex.plan.settings));
   if (station.isRealTime) return;
   if (station.multiplex.failure) throw station.multiplex.failure;
   await station.prepareClips();

@@ -7,6 +7,7 @@ import type { Clip } from "./library/clip.js";
 import { EncodeQueue } from "./library/encode-queue.js";
 import type { LoadedSettings, SettingsSource } from "./loaders/settings.js";
 import { Multiplex } from "./multiplex.js";
+import { type FilesInUse, outputFilesOf } from "./overwrite-guard.js";
 import { CHANGE_IGNORED, isSame } from "./services/track.js";
 import { type BudgetLine, budgetOf, checkFit, rateFor, statedRate, totalOf } from "./settings/budget.js";
 import { feedsOf } from "./settings/feed-settings.js";
@@ -95,6 +96,13 @@ export class Station implements Surroundings {
 
   get clips(): Clip[] {
     return this.multiplex.services.flatMap(({ rundown }) => [...rundown.clips.all]);
+  }
+
+  /** What the outputs of these settings must not overwrite. */
+  filesInUse(settings: MultiplexSettings): FilesInUse {
+    const { source, statePath } = this.options;
+    const others = [...("file" in source ? [source.file] : []), ...(statePath ? [statePath] : [])];
+    return { settings, clips: this.clips.map(({ entry }) => entry), others };
   }
 
   /** Throws if it does not fit, or cannot be described. In real time, a guide that is too large does not keep the services off air. */
@@ -264,6 +272,8 @@ export class Station implements Surroundings {
     if (!this.isRealTime && edited.services.flatMap(feedsOf).length > 0)
       throw new UsageError("a stream that is made at full speed cannot take a feed");
     const settings = { ...edited, ...Object.fromEntries(RESTART_SETTINGS.map((name) => [name, onAir.settings[name]])) };
+    if (!isSame(outputFilesOf(settings), outputFilesOf(onAir.settings)))
+      await this.host.run("checkOutputFiles", this.filesInUse(settings), warn);
     return makePlan({ ...loaded, settings }, this.planning(onAir.services.map(identityOf), "keep"));
   }
 }

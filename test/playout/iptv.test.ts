@@ -79,3 +79,19 @@ test("a name stays text in the list of channels", () => {
     "",
   ]);
 });
+
+test("an edit that sends a service onto a clip, in a folder or not, is refused", async () => {
+  putClips(3, "films/a.264");
+  const films = { name: "Films", playlist: "films" };
+  const { simulation, edit, said } = await onAir({ services: [STEADY, films] });
+  await simulation.run(3);
+  for (const to of ["video.ts", "films/a.264"]) {
+    edit({ services: [STEADY, { ...films, to }] });
+    await simulation.run(5);
+    expect(said(new RegExp(`${to} is an input too`))).toBe(1);
+  }
+  expect(said(/the change is on air/)).toBe(0);
+  edit({ services: [STEADY, { ...films, to: "films.ts" }] });
+  await simulation.run(5);
+  expect(said(/the change is on air/)).toBe(1);
+});

@@ -12,10 +12,12 @@ import { loadList } from "../loaders/list.js";
 import { loadSettings } from "../loaders/settings.js";
 import { loadSubtitles, prepareSubtitles } from "../loaders/subtitles.js";
 import { loadPages } from "../loaders/teletext.js";
+import { checkOutputFiles } from "../overwrite-guard.js";
 import { readState, writeState } from "../state-file.js";
 
 const JOBS = {
   assessClips,
+  checkOutputFiles,
   chooseFormat,
   loadApplication,
   loadEvents,

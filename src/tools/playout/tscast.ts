@@ -95,7 +95,7 @@ an example. Clips that are not fit for air are encoded once, by ffmpeg, into a c
       }
       const broadcast = new Broadcast(station, duration, serve === undefined ? undefined : { host: bind, port: serve });
       if (metrics) await serveMetrics(bind, metrics, new Health(station, broadcast));
-      await clearForAir(station, run);
+      await clearForAir(station);
       const slip = !described && findSlip(station);
       if (slip) throw slip;
       obeySignals(station, broadcast, say);
