@@ -12,6 +12,8 @@ const SETTINGS = {
   out: { udp: ["ttl", "interface", "fec"], rtp: ["ttl", "interface", "fec"], tcp: ["ttl", "interface", "fec"] },
 };
 const MAX_ADDRESS_LENGTH = 8192;
+/** As in `USER:PASSWORD@HOST/PATH` and `192.0.2.1:554/PATH`. */
+const HOST_AND_PATH = /^(?:[\w.-]+:[^/\s]*@[\w.-]+(?::\d+)?|(?:localhost|\d+(?:\.\d+){3}):\d+)\//;
 const HIDDEN = "...";
 /** A shorter secret would be found in every other word. */
 const LEAST_SECRET_LENGTH = 3;
@@ -101,16 +103,37 @@ function relayedAddress(rest: string, kind: RelayedAddress["kind"]): RelayedAddr
   };
 }
 
+/** Whether a word starts as an address does. */
+export function hasScheme(word: string): boolean {
+  return /^\s*[a-z][\w+.-]+:\/\//i.test(word);
+}
+
+/** For text that may quote an address which was written in the wrong place: leaves only its scheme. */
+export function withoutAddresses(text: string): string {
+  return text.replace(/\b([a-z][a-z\d]{1,9}:\/\/)[^\s"]+?(?=:?(?:[\s"]|$))/gi, (address, scheme) =>
+    /^\w+:\/\/@?[\w.:[\]-]*[;,]?$/.test(address) ? address : `${scheme}${HIDDEN}`,
+  );
+}
+
+/** Throws for an address that has lost its scheme, or a slash of it. */
+function refuseSlip(word: string, schemes: string[]): void {
+  const [, slip, place] = /^(?:([a-z]+):\/?)?@?((?:\[[\da-f:]+\]|[\w.-]*):\d{1,5})(?:\?.*)?$/is.exec(word) ?? [];
+  const scheme = schemes.find((each) => each === (slip ?? /^(\w+):\//.exec(word)?.[1])?.toLowerCase());
+  const cure = "put ./ before a file of such a name";
+  if (place !== undefined)
+    throw new UsageError(`"${place}" needs a scheme, as in ${scheme ?? "udp"}://${place}; ${cure}`);
+  if (scheme) throw new UsageError(`an address starts with ${scheme}://, with two slashes; ${cure}`);
+  if (HOST_AND_PATH.test(word)) throw new UsageError(`an address needs a scheme, such as rtsp:// or http://; ${cure}`);
+}
+
 /** Throws for anything that looks like an address and is not a good one, so that it is never taken for a file's name. */
 export function parseStreamAddress(word: string, direction: Direction): StreamAddress {
   if (word.length > MAX_ADDRESS_LENGTH) throw new UsageError(`an address has over ${MAX_ADDRESS_LENGTH} characters`);
   const [, given, rest] = /^\s*([a-z][\w+.-]*):\/\/(.*?)\s*$/is.exec(word) ?? [];
   const schemes = SCHEMES[direction];
   if (given === undefined) {
-    const [, slip, place] = /^(?:([a-z]+):\/?)?@?((?:\[[\da-f:]+\]|[\w.-]*):\d{1,5})(?:\?.*)?$/is.exec(word) ?? [];
-    if (place === undefined) return { kind: "path", name: word };
-    const scheme = schemes.find((each) => each === slip?.toLowerCase()) ?? "udp";
-    throw new UsageError(`"${place}" needs a scheme, as in ${scheme}://${place}; put ./ before a file of such a name`);
+    refuseSlip(word, schemes);
+    return { kind: "path", name: word };
   }
   const scheme = given.toLowerCase();
   if (!schemes.includes(scheme)) {

@@ -3,13 +3,14 @@ import { expect, test } from "vitest";
 import { UsageError } from "../../src/core/errors.js";
 import { DatagramFormat } from "../../src/io/net/datagram-format.js";
 import { parseStreamAddress, withoutSecrets } from "../../src/io/stream-address.js";
-import { run } from "../support/shell.js";
+import { run, writeScratch } from "../support/shell.js";
 import { makePacket, seeded } from "../support/streams.js";
 
 test.each([
   ["feed.fifo", "path", "feed.fifo"],
   ["./cam:9000", "path", "./cam:9000"],
   ["news 20:30.ts", "path", "news 20:30.ts"],
+  ["2030-01-01T20:30/news.ts", "path", "2030-01-01T20:30/news.ts"],
   ["UDP://@239.1.1.1:1234", "udp", "udp://@239.1.1.1:1234"],
   ["tcp://127.0.0.1:9000?listen", "tcp", "tcp://127.0.0.1:9000?listen"],
   ["srt://[::1]:9000?passphrase=a@b.example/c", "srt", "srt://[::1]:9000"],
@@ -27,6 +28,9 @@ test.each([
   ["[::1]:7001", "out", "as in udp://[::1]:7001"],
   ["srt:/localhost:7001", "in", "as in srt://localhost:7001"],
   ["ftp://ann:secret@host/a.ts", "in", "cannot be taken from ftp://; use a path, or one of udp://"],
+  ["rtsp:/ann:secret@cam/main", "in", "starts with rtsp://, with two slashes"],
+  ["ann:secret@cam:554/main", "in", "needs a scheme"],
+  ["127.0.0.1:8000/jazz", "in", "needs a scheme"],
   ["hls://host/a.m3u8", "in", "the playlist's http:// address"],
   ["http://host/a.ts", "out", "cannot be sent to http://"],
   ["srt://host?passphrase=secret", "out", "is not srt://ADDRESS:PORT"],
@@ -65,6 +69,22 @@ test.each(["tsremux --rate 2M 127.0.0.1:7001", "tscheck localhost:7001", "tscast
     expect(run(command)).toMatchObject({ status: 2, stderr: expect.stringContaining("needs a scheme") });
   },
 );
+
+const CAMERA = "rtsp://ann:secret@127.0.0.1:9/main";
+
+test.each([
+  [{ name: "A", playlist: CAMERA }, "takes a file, not an address"],
+  [{ name: "A", schedule: { at: "06:00", play: CAMERA } }, "takes a file, not an address"],
+  [{ name: "A", playlist: "list.m3u" }, "holds files, not addresses"],
+  [{ name: "A", feed: { [CAMERA]: null } }, "unknown setting"],
+  [CAMERA, "is not a set of fields"],
+])("an address in the wrong place, as in %j, is no file's name and keeps its secret", (service, why) => {
+  writeScratch("list.m3u", `${CAMERA}\nvideo.ts\n`);
+  writeScratch("m.json", JSON.stringify({ services: [service] }));
+  const { stderr } = run("tscast m.json --plan");
+  expect(stderr).toContain(why);
+  expect(stderr).not.toContain("secret");
+});
 
 const rtp = Buffer.concat([Buffer.from([0x80, 33, ...Array(10).fill(0)]), makePacket()]);
 

@@ -1,6 +1,7 @@
 /** The lines of an .m3u list, as other programs write them. */
 import { dirname, resolve } from "node:path";
 import type { Flaws } from "../../core/flaws.js";
+import { hasScheme, withoutAddresses } from "../../io/stream-address.js";
 import { SLIDE_SECONDS } from "../settings/treatment.js";
 import type { FileFinder } from "./file-names.js";
 
@@ -54,8 +55,8 @@ export class PathReader {
   /** Nothing, if the line is skipped. */
   fileOf(written: string, line: number): string | undefined {
     const isUrl = /^file:/i.test(written);
-    if (!isUrl && /^[a-z][\w+.-]+:\/\//i.test(written))
-      return this.skip(line, "a playlist holds files, not addresses", written);
+    if (!isUrl && hasScheme(written))
+      return this.skip(line, "a playlist holds files, not addresses", withoutAddresses(written));
     const path = isUrl ? this.percentDecoded(written.replace(FILE_URL, "").replace(/^file:/i, "")) : written;
     // A list saved on Windows has backslashes between its folders.
     const slashed = path.replaceAll("\\", "/");

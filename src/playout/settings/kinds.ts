@@ -2,10 +2,15 @@
 import { resolve } from "node:path";
 import { UsageError } from "../../core/errors.js";
 import { bitRate, choice, integer, text, value } from "../../io/command-line/values.js";
+import { hasScheme } from "../../io/stream-address.js";
 import { mapped, type Setting, scalar } from "./settings.js";
 
 export const words = scalar(text, { type: ["string", "number"] });
-export const path = mapped(words, (name, folder) => resolve(folder, name));
+export const path = mapped(words, (name, folder) => {
+  if (hasScheme(name))
+    throw new UsageError("this takes a file, not an address; a live stream is a service's feed, in a multiplex file");
+  return resolve(folder, name);
+});
 export const rate = scalar(bitRate, { type: ["number", "string"] });
 export const whole = (minimum: number, maximum: number): Setting<number> =>
   scalar(integer(minimum, maximum), { type: "integer", minimum, maximum });

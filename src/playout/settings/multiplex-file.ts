@@ -2,8 +2,9 @@
 
 import { dirname, resolve } from "node:path";
 import { type Locality, localityOf, parseCountry } from "../../content/epg/locality.js";
-import { UsageError, type Warn } from "../../core/errors.js";
+import { DataError, UsageError, type Warn } from "../../core/errors.js";
 import { integer } from "../../io/command-line/values.js";
+import { withoutAddresses } from "../../io/stream-address.js";
 import { readTextFile } from "../../io/text-file.js";
 import { PRIVATE_NETWORK_ID, SPECIFIERS } from "../../psi/countries.js";
 import { SourceDocument } from "../../psi/files/document.js";
@@ -318,5 +319,10 @@ export const multiplexSettings: Setting<MultiplexSettings> = mapped(fields, (giv
 export function readMultiplexFile(file: string, warn: Warn): MultiplexSettings {
   const document = new SourceDocument(readTextFile(file, MAX_FILE_SIZE, { warn }), file);
   if (document.value === null) throw new UsageError(`${file} is empty; tscaster init writes an example`);
-  return document.locating(() => multiplexSettings.read(document.value, dirname(resolve(file))));
+  try {
+    return document.locating(() => multiplexSettings.read(document.value, dirname(resolve(file))));
+  } catch (error) {
+    if (error instanceof DataError) error.message = withoutAddresses(error.message);
+    throw error;
+  }
 }
