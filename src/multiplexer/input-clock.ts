@@ -7,6 +7,10 @@ const NEVER = Number.NEGATIVE_INFINITY;
 const ALWAYS = Number.POSITIVE_INFINITY;
 /** An input further ahead than this is being sent faster than real time, and cannot be slowed. */
 const MAX_AHEAD = 10 * PCR_HZ;
+/** Waiting at breaks of the clock may put an input this far ahead, and no further. */
+const MAX_AHEAD_AT_BREAK = 3 * PCR_HZ;
+/** For the last packets of the old clock to find their slots. */
+const BREAK_MARGIN = 0.02 * PCR_HZ;
 const MAX_FIRST_WAIT = 0.05 * PCR_HZ;
 
 /** The PIDs that share one programme clock, or have none. It maps that clock to the output's, in ticks. */
@@ -53,7 +57,7 @@ export class InputClock {
     }
     const origin = this.time - this.position * this.pace;
     for (const queue of this.queues) queue.assignTimes(origin, this.pace, runsOn ? NEVER : this.delay, ALWAYS, this);
-    this.time = runsOn ? next : Math.max(origin + position * this.pace, arrival + this.delay);
+    this.time = runsOn ? next : this.restart(origin + position * this.pace, arrival);
     this.pcr = pcr;
     this.position = position;
     return !tooFarAhead;
@@ -80,5 +84,18 @@ export class InputClock {
     for (const queue of this.queues) {
       if (queue.assignTimes(this.time, 0, this.delay, deadline - this.delay, this) > 0) this.pcr = undefined;
     }
+  }
+
+  /**
+   * Joins the queues up across a break of the clock, and returns when the new clock starts. Packets that are being
+   * held back leave first, since their time stamps belong to the old one. ISO/IEC 13818-1, 2.4.3.5.
+   */
+  private restart(earliest: number, arrival: number): number {
+    const time = Math.max(earliest, arrival + this.delay);
+    if (this.pcr === undefined) return time;
+    for (const queue of this.queues) queue.rejoin();
+    const drained = Math.max(...this.queues.map(({ lastDue }) => lastDue));
+    const mustWait = drained > time && drained <= arrival + this.delay + MAX_AHEAD_AT_BREAK;
+    return mustWait ? drained + BREAK_MARGIN : time;
   }
 }

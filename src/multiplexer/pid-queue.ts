@@ -116,6 +116,11 @@ export class PidQueue {
     return this.gaps ? this.gaps.earliest(this.bytes, this.head * PACKET_SIZE, due) : due;
   }
 
+  /** When the last of the timed packets may leave. */
+  get lastDue(): number {
+    return this.timed === 0 ? Number.NEGATIVE_INFINITY : this.due[this.index(this.timed - 1)];
+  }
+
   /** How many packets should have left by `time`. */
   overdue(time: number): number {
     let count = 0;
