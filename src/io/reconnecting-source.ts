@@ -19,6 +19,8 @@ export interface LinkEvents {
   data(bytes: Uint8Array): void;
   ended(why: string): void;
   warn(message: string): void;
+  /** The stream goes on, but a part of it is of no use. */
+  unfit(why: string): void;
 }
 
 /** How to reach one address. */
@@ -45,6 +47,7 @@ export class ReconnectingSource {
   private hasRoom = (): boolean => true;
   private readonly retry = new Retry(0.5, 4);
   private readonly condition: Condition;
+  private readonly unfitness: Condition;
 
   /** @param framer is ended between one link and the next */
   constructor(
@@ -55,6 +58,7 @@ export class ReconnectingSource {
   ) {
     this.canWait = connector.canWait;
     this.condition = conditions.open("feed", connector.name);
+    this.unfitness = conditions.open("feed", connector.name);
   }
 
   /** Only an address of this machine that cannot be listened on is an error: a peer may yet come. */
@@ -100,6 +104,7 @@ export class ReconnectingSource {
       data: (bytes) => isCurrent() && this.take(bytes),
       ended: (why) => isCurrent() && this.lose(`${connector.name}: ${why}`),
       warn: (message) => this.conditions.say("feed", `${connector.name}: ${message}`),
+      unfit: (why) => isCurrent() && this.unfitness.fail(`${connector.name}: ${why}`),
     });
     if (!isCurrent()) return link.close();
     this.link = link;
@@ -135,6 +140,7 @@ export class ReconnectingSource {
 
   private disconnect(): void {
     this.attempt++;
+    this.unfitness.recover();
     this.link?.close();
     this.link = undefined;
   }

@@ -288,3 +288,49 @@ test("Wireshark reads our SCTE 35 cue", () => {
   );
   expect(text.trim().split("\t").map(Number)).toEqual([4294967297, 77, 900000, 2700000]);
 });
+
+/** Serves the scratch folder, and returns its address. */
+async function serveScratch() {
+  const server = createServer((request, response) => response.end(readScratch(request.url.slice(1))));
+  await new Promise((done) => server.listen(0, "127.0.0.1", done));
+  onTestFinished(() => server.close());
+  return `http://${local(server.address().port)}`;
+}
+
+test("HLS in long fragments of MP4 has its sound on time", async () => {
+  makeClip();
+  succeed(`${FFMPEG} -i clip.ts -c copy -bsf:a aac_adtstoasc -hls_time 5 -hls_segment_type fmp4 list.m3u8`);
+  const pieces = [];
+  const conditions = new Conditions(() => {});
+  const sink = { write: (batch) => pieces.push(Buffer.from(batch)) };
+  const source = openLiveSource(`${await serveScratch()}/list.m3u8`, sink, conditions);
+  onTestFinished(() => source.close());
+  await until(() => source.poll(() => true) ?? conditions.failures().length > 0);
+  writeScratch("in.ts", Buffer.concat(pieces));
+  succeed("tsremux --rate 2M in.ts > out.ts");
+  expect(readScratch("out.ts").length).toBeGreaterThan(2e6);
+  expect(faultsOf(analyse(readScratch("out.ts")))).toEqual([]);
+});
+
+test.each([
+  ["camera.mkv", "no receiver can play its pcm_mulaw; give tscast the feed with encode: true"],
+  ["radio.pls", "it is a list of addresses"],
+  ["radio.m3u", "it is a list of addresses"],
+])("%s cannot go on air as it is, and the reason is given", async (name, why) => {
+  succeed(`${FFMPEG} ${material(1)} -c:v mpeg2video -c:a pcm_mulaw camera.mkv`);
+  writeScratch("radio.pls", "[playlist]\nFile1=http://127.0.0.1:9/jazz\n");
+  writeScratch("radio.m3u", "#EXTM3U\n#EXTINF:-1,Jazz\nhttp://127.0.0.1:9/jazz\n");
+  const log = [];
+  const conditions = new Conditions((line) => log.push(line));
+  const source = openLiveSource(`${await serveScratch()}/${name}`, { write() {} }, conditions);
+  onTestFinished(() => source.close());
+  await until(() => source.poll(() => true) ?? log.length > 0);
+  expect(log[0]).toContain(why);
+});
+
+test("ffmpeg's stream, joined to itself, keeps its count and sends no old sound on the new clock", () => {
+  makeClip();
+  succeed(`${FFMPEG} -i clip.ts -t 4 -c copy -pes_payload_size 0 part.ts`);
+  succeed("cat part.ts part.ts part.ts > in.ts; tsremux --rate 2M in.ts > out.ts");
+  expect(faultsOf(analyse(readScratch("out.ts")))).toEqual([]);
+});

@@ -12,9 +12,11 @@ const NETWORK_ONLY = [
 ];
 const AS_BYTES = ["-probesize", "32", "-analyzeduration", "0", "-f", "data", "-raw_packet_size", "65536"];
 const BYTES_OUT = ["-map", "0", "-c", "copy", "-flush_packets", "1", "-f", "data", "pipe:1"];
-/** Each frame of sound has a PES packet, and a sparse track does not hold the others back. */
-const PACKETS_OUT =
-  "-f mpegts -pes_payload_size 0 -pcr_period 20 -max_interleave_delta 1000000 -flush_packets 1 pipe:1".split(" ");
+/**
+ * For how many seconds one track waits for another. A sparse track, such as subtitles, must not hold the others back
+ * for long; but a fragment of MP4 has all its pictures first, and then all its sound.
+ */
+const INTERLEAVE = { live: 1, fragments: 30 };
 const ALL_TRACKS = ["-map", "0:V:0?", "-map", "0:a?"];
 /** Seconds. ffmpeg studies a stream before it passes any on, and HLS comes a segment at a time. */
 const PATIENCE = { bytes: 5, remuxed: 15, http: 40 };
@@ -26,9 +28,16 @@ function inputWords(address: RelayedAddress): string[] {
   return [...NETWORK_ONLY, ...own, "-i", address.url];
 }
 
-function link(words: string[], address: RelayedAddress | undefined, { data, ended }: LinkEvents, hasInput = false) {
-  const program = startRelay(words, { address, pipes: { input: hasInput, output: true }, onEnd: ended });
-  program.output?.on("data", data);
+/** Each frame of sound has a PES packet. */
+function outputWords(interleaveSeconds: number): string[] {
+  const interleave = ["-max_interleave_delta", `${1e6 * interleaveSeconds}`];
+  return [...interleave, ..."-f mpegts -pes_payload_size 0 -pcr_period 20 -flush_packets 1 pipe:1".split(" ")];
+}
+
+function link(words: string[], address: RelayedAddress | undefined, events: LinkEvents, hasInput = false) {
+  const pipes = { input: hasInput, output: true };
+  const program = startRelay(words, { address, pipes, onEnd: events.ended, onUnfit: events.unfit });
+  program.output?.on("data", events.data);
   return {
     input: program.input,
     hold: (isHeld: boolean) => holdStream(program.output, isHeld),
@@ -44,8 +53,13 @@ function passBytes(address: RelayedAddress, events: LinkEvents): Link {
   return link([...AS_BYTES, ...inputWords(address), ...BYTES_OUT], address, events);
 }
 
-function remux(address: RelayedAddress, tracks: string[], events: LinkEvents): Link {
-  return link([...inputWords(address), ...tracks, "-c", "copy", ...PACKETS_OUT], address, events);
+function remux(address: RelayedAddress, tracks: string[], interleaveSeconds: number, events: LinkEvents): Link {
+  return link([...inputWords(address), ...tracks, "-c", "copy", ...outputWords(interleaveSeconds)], address, events);
+}
+
+/** A .pls or plain .m3u file, which is what a web radio's link often leads to. */
+function isListOfAddresses(head: string): boolean {
+  return /^\W*(\[playlist\]|#EXTM3U|https?:\/\/)/i.test(head.slice(0, 100)) && !head.includes("#EXT-X-");
 }
 
 /** Passes a transport stream as it is. Anything else is fetched again, and put into one. */
@@ -59,11 +73,17 @@ function download(address: RelayedAddress, events: LinkEvents): Link {
       return;
     }
     const text = head.toString("latin1");
-    const subtitles = text.includes("#EXTINF") ? ["-map", "0:s?"] : [];
     current.close();
+    if (isListOfAddresses(text)) {
+      events.ended("it is a list of addresses, not a stream; give one of those that it holds");
+      return;
+    }
+    const hasTsSegments = text.includes("#EXTINF") && !text.includes("#EXT-X-MAP");
     // Left to itself, ffmpeg takes the best pictures and sound of a playlist's variants.
     const hasVariants = /#EXT-X-(STREAM-INF|MEDIA:)/.test(text);
-    current = remux(address, hasVariants ? ["-sn", "-dn"] : [...ALL_TRACKS, ...subtitles], events);
+    if (hasVariants) current = remux(address, ["-sn", "-dn"], INTERLEAVE.fragments, events);
+    else if (hasTsSegments) current = remux(address, [...ALL_TRACKS, "-map", "0:s?"], INTERLEAVE.live, events);
+    else current = remux(address, ALL_TRACKS, INTERLEAVE.fragments, events);
   }
   let current = passBytes(address, {
     ...events,
@@ -88,7 +108,11 @@ export function relayConnector(address: RelayedAddress): Connector {
     return { ...common, patience: PATIENCE.bytes, connect: async (events) => passBytes(address, events) };
   if (kind === "http" || kind === "https")
     return { ...common, patience: PATIENCE.http, connect: async (events) => download(address, events) };
-  return { ...common, patience: PATIENCE.remuxed, connect: async (events) => remux(address, ALL_TRACKS, events) };
+  return {
+    ...common,
+    patience: PATIENCE.remuxed,
+    connect: async (events) => remux(address, ALL_TRACKS, INTERLEAVE.live, events),
+  };
 }
 
 /** Whether an encoder is handed the address's packets, which others may share, rather than fetch it for itself. */
@@ -105,10 +129,12 @@ export interface LiveEncoding {
 
 export function encodingConnector(address: StreamAddress, { words, tap }: LiveEncoding): Connector {
   const relayed = isRelayed(address) ? address : undefined;
+  const isHttp = address.kind.startsWith("http");
+  const output = outputWords(isHttp ? INTERLEAVE.fragments : INTERLEAVE.live);
   async function connect(events: LinkEvents): Promise<Link> {
     const fetched = relayed ? inputWords(relayed) : ["-i", address.name];
     const source = tap ? ["-f", "mpegts", "-analyzeduration", "2000000", "-i", "pipe:0"] : fetched;
-    const { input, hold, close } = link([...source, ...words, ...PACKETS_OUT], relayed, events, tap !== undefined);
+    const { input, hold, close } = link([...source, ...words, ...output], relayed, events, tap !== undefined);
     const untap = tap?.((batch) => {
       if (input && input.writableLength < MAX_ENCODER_BACKLOG) input.write(Buffer.from(batch));
     });
@@ -120,6 +146,6 @@ export function encodingConnector(address: StreamAddress, { words, tap }: LiveEn
       },
     };
   }
-  const patience = address.kind.startsWith("http") ? PATIENCE.http : tap ? PATIENCE.bytes : PATIENCE.remuxed;
+  const patience = isHttp ? PATIENCE.http : tap ? PATIENCE.bytes : PATIENCE.remuxed;
   return { name: address.name, canWait: true, listens: tap !== undefined || !relayed, patience, connect };
 }

@@ -10,20 +10,25 @@ export interface RelayOptions {
   pipes: { input?: boolean; output?: boolean };
   /** Told when it has opened its output. */
   onOpen?(): void;
+  /** Told of a track that a transport stream can carry only as private data. */
+  onUnfit?(why: string): void;
   onEnd(why: string): void;
 }
 
 /** Starts ffmpeg with these arguments. */
-export function startRelay(words: readonly string[], { address, pipes, onOpen, onEnd }: RelayOptions): ChildProgram {
+export function startRelay(words: readonly string[], options: RelayOptions): ChildProgram {
+  const { address, pipes, onOpen, onUnfit, onEnd } = options;
   const complaints = new Complaints();
   let isRefused = false;
   const onLine = (line: string): void => {
     if (line.includes("Output #0")) onOpen?.();
+    const codec = /codec (\w+), is muxed as a private data stream/.exec(line)?.[1];
+    if (codec) onUnfit?.(`no receiver can play its ${codec}; give tscast the feed with encode: true`);
     // libsrt writes to standard error by itself, and ffmpeg then reports only an input/output error.
     isRefused ||= /passphrase|BADSECRET|password required/i.test(line) && /SRT[.:]/.test(line);
     complaints.take(address ? withoutSecrets(line, address) : line);
   };
-  const common = ["-hide_banner", "-nostdin", "-nostats", "-loglevel", `level+${onOpen ? "info" : "error"}`];
+  const common = ["-hide_banner", "-nostdin", "-nostats", "-loglevel", `level+${onOpen ? "info" : "warning"}`];
   const program = new ChildProgram("ffmpeg", [...common, ...words], { onLine, pipes });
   program.input?.on("error", () => {});
   void program.ended.then((ending) => {
