@@ -55,7 +55,7 @@ test.each([
   for (const [index, flash] of flashes.entries()) expect(Math.abs(flash - beeps[index])).toBeLessThan(0.021);
 });
 
-test("a broken clip is named once, and elementary streams and a real capture go on air as they are", () => {
+test("a broken clip is named once, elementary streams go on air as they are, and a capture with no IDR picture is encoded", () => {
   const made = (name) => shared(`data/made/${name}`);
   writeScratch("broken.mp4", "not a film");
   writeScratch(
@@ -66,13 +66,13 @@ test("a broken clip is named once, and elementary streams and a real capture go 
       - { name: Radio, radio: true, playlist: ${made("audio-44k-192.mp2")} }`,
   );
   const { stderr } = succeed("tscast m.yaml --to out.ts --duration 12");
-  expect(stderr.match(/encoding \S+/g)).toEqual([expect.stringContaining("broken.mp4")]);
+  expect(stderr.match(/(?<=encoding \S+\/)[^/,]+(?=,)/g).sort()).toEqual(["broken.mp4", "h264-eac3.ts"]);
   expect(stderr.match(/broken.mp4: ffmpeg cannot encode it: .*filler/g)).toHaveLength(1);
   expect(faultsOf(analyse(readScratch("out.ts")))).toEqual([]);
-  expect(succeed("ffmpeg -v error -i out.ts -map i:257 -map i:258 -map i:290 -f null -").stderr).not.toMatch(
-    /mpeg2video|ac3|mp2/,
+  expect(succeed("ffmpeg -v error -i out.ts -map i:257 -map i:258 -map i:273 -map i:290 -f null -").stderr).not.toMatch(
+    /mpeg2video|h264|ac3|mp2/,
   );
-  expect(readdirSync(scratch("tscaster")).filter((name) => !name.endsWith(".json"))).toEqual([]);
+  expect(readdirSync(scratch("tscaster")).filter((name) => !name.endsWith(".json"))).toHaveLength(1);
 });
 
 test("ffprobe and tshark see every part of the example, and it comes back through the modulator and GNU Radio", () => {
