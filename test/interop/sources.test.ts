@@ -334,3 +334,9 @@ test("ffmpeg's stream, joined to itself, keeps its count and sends no old sound 
   succeed("cat part.ts part.ts part.ts > in.ts; tsremux --rate 2M in.ts > out.ts");
   expect(faultsOf(analyse(readScratch("out.ts")))).toEqual([]);
 });
+
+test("a passphrase that is too short is named as the cause", async () => {
+  const job = start(`exec tsremux --rate 3M 'srt://${local(await freePort())}?passphrase=hush' > /dev/null`);
+  await until(() => job.stderr.includes("tried again"));
+  expect(job.stderr).toContain("from 10 to 79 characters");
+});

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { TrackWatcher } from "../../src/playout/services/track-watcher.js";
 import { findDescriptor } from "../../src/psi/index.js";
 import { sectionsOn } from "../support/carousels.js";
 import { makeMultiplex, tablePackets } from "../support/multiplex.js";
@@ -174,4 +175,24 @@ test("a slot's feed is connected early, plays from the slot's start to its end, 
   expect(Math.abs((await when(() => !isFed(1))) - 31.3)).toBeLessThan(0.4);
   await simulation.run(3);
   expect([title(1), machine.feeds.size, simulation.problems]).toEqual(["a", 0, []]);
+});
+
+test("an encoder starts afresh when its own service's first pictures or sound change, and only then", () => {
+  const watcher = new TrackWatcher(2);
+  const program_loop = [1, 2].map((id) => ({ program_number: id, PID: 32 + id }));
+  watcher.push(tablePackets(0, { table: "program_association_section", transport_stream_id: 1, program_loop }));
+  let version = 0;
+  const changes = (id, ...types) => {
+    const packet = tablePackets(32 + id, {
+      table: "program_map_section",
+      program_number: id,
+      version_number: ++version,
+      PCR_PID: 256,
+      stream_loop: types.map((stream_type, index) => ({ stream_type, elementary_PID: 256 + index })),
+    });
+    packet[3] = 0x10 | version;
+    return watcher.push(packet);
+  };
+  expect([changes(2, 27, 15), changes(1, 2, 3), changes(1, 27), changes(2, 27, 15, 3)]).not.toContain(true);
+  expect([changes(2, 27, 3), changes(2, 2, 3)]).toEqual([true, true]);
 });

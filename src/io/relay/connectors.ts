@@ -123,8 +123,11 @@ export function isPipedToEncoder({ kind }: StreamAddress): boolean {
 export interface LiveEncoding {
   /** ffmpeg's arguments for what goes into the stream, given that the source is its first input. */
   words: string[];
-  /** For a source that is piped: has its packets given to `write`, until the function that it returns is called. */
-  tap?(write: (batch: Uint8Array) => void): () => void;
+  /**
+   * For a source that is piped: has its packets given to `write`, until the function that it returns is called.
+   * @param changed told when the source has other tracks or codecs, which a running ffmpeg cannot follow
+   */
+  tap?(write: (batch: Uint8Array) => void, changed: () => void): () => void;
 }
 
 export function encodingConnector(address: StreamAddress, { words, tap }: LiveEncoding): Connector {
@@ -135,9 +138,10 @@ export function encodingConnector(address: StreamAddress, { words, tap }: LiveEn
     const fetched = relayed ? inputWords(relayed) : ["-i", address.name];
     const source = tap ? ["-f", "mpegts", "-analyzeduration", "2000000", "-i", "pipe:0"] : fetched;
     const { input, hold, close } = link([...source, ...words, ...output], relayed, events, tap !== undefined);
-    const untap = tap?.((batch) => {
+    const write = (batch: Uint8Array): void => {
       if (input && input.writableLength < MAX_ENCODER_BACKLOG) input.write(Buffer.from(batch));
-    });
+    };
+    const untap = tap?.(write, () => events.ended("its tracks have changed, so its encoder starts afresh"));
     return {
       hold,
       close() {

@@ -20,10 +20,12 @@ export function startRelay(words: readonly string[], options: RelayOptions): Chi
   const { address, pipes, onOpen, onUnfit, onEnd } = options;
   const complaints = new Complaints();
   let isRefused = false;
+  let isBadPassphrase = false;
   const onLine = (line: string): void => {
     if (line.includes("Output #0")) onOpen?.();
     const codec = /codec (\w+), is muxed as a private data stream/.exec(line)?.[1];
     if (codec) onUnfit?.(`no receiver can play its ${codec}; give tscast the feed with encode: true`);
+    isBadPassphrase ||= line.includes("SRTO_PASSPHRASE");
     // libsrt writes to standard error by itself, and ffmpeg then reports only an input/output error.
     isRefused ||= /passphrase|BADSECRET|password required/i.test(line) && /SRT[.:]/.test(line);
     complaints.take(address ? withoutSecrets(line, address) : line);
@@ -33,6 +35,7 @@ export function startRelay(words: readonly string[], options: RelayOptions): Chi
   program.input?.on("error", () => {});
   void program.ended.then((ending) => {
     if (ending.kind === "missing") return onEnd(`${ending.why}, and it is needed for this address`);
+    if (isBadPassphrase) return onEnd("a passphrase has from 10 to 79 characters");
     if (isRefused) return onEnd("the two ends do not have the same passphrase");
     if (ending.kind === "finished") return onEnd("the stream has ended");
     const why = complaints.reasonFor(ending.why);

@@ -18,7 +18,7 @@ import { feedRateOf } from "../settings/budget.js";
 import type { FeedSettings } from "../settings/feed-settings.js";
 import type { ServicePlan } from "../settings/plan.js";
 import { isTaken, withLanguage } from "./feed-overrides.js";
-import type { Feeds } from "./feeds.js";
+import type { FeedEncoding, Feeds } from "./feeds.js";
 import { type Air, isSame, type StreamEntry } from "./track.js";
 
 const DELAY = 0.7 * PCR_HZ;
@@ -30,11 +30,11 @@ const RATE_TOLERANCE = 1.05;
 
 /** What tells one stream from another. */
 function identityOf(settings: FeedSettings, plan: ServicePlan): unknown {
-  return [settings.from, settings.service, encoderWordsOf(settings, plan)];
+  return [settings.from, settings.service, encodingOf(settings, plan)];
 }
 
-function encoderWordsOf({ encode, service }: FeedSettings, plan: ServicePlan): string[] | undefined {
-  return encode ? liveEncoderWords(plan, service) : undefined;
+function encodingOf({ encode, service }: FeedSettings, plan: ServicePlan): FeedEncoding | undefined {
+  return encode ? { words: liveEncoderWords(plan, service), service } : undefined;
 }
 
 /** One service of a live stream, re-timed as tsremux does it. */
@@ -81,7 +81,7 @@ export class Feed {
       air.now() + FIRST_PATIENCE,
       "filler takes its place",
     );
-    this.leave = feeds.listen(settings.from, encoderWordsOf(settings, plan), this.state);
+    this.leave = feeds.listen(settings.from, encodingOf(settings, plan), this.state);
   }
 
   /** The feed's PMT with the multiplex's PIDs; undefined while it is off air. */

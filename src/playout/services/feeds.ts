@@ -5,6 +5,7 @@ import { LiveConnection } from "../../multiplexer/live-connection.js";
 import type { LiveState } from "../../multiplexer/live-state.js";
 import { NumberPool, type PidMap } from "../../multiplexer/number-pool.js";
 import type { Surroundings } from "../background/host.js";
+import { TrackWatcher } from "./track-watcher.js";
 
 const FIRST_FEED_PID = 0x1000;
 /** Beyond so many, a service forgets the PIDs that its feed no longer has. */
@@ -44,6 +45,13 @@ export class FeedPids implements PidMap {
   }
 }
 
+/** How a feed is to be encoded. */
+export interface FeedEncoding {
+  /** ffmpeg's. */
+  words: string[];
+  service: number | undefined;
+}
+
 /** The live streams of a multiplex. Each is received once, however many services take from it. */
 export class Feeds {
   readonly pids = new NumberPool("PIDs", FIRST_FEED_PID, NULL_PID - 1);
@@ -55,12 +63,9 @@ export class Feeds {
     private readonly arrival: () => number,
   ) {}
 
-  /**
-   * Returns how to leave.
-   * @param encoderWords ffmpeg's, for a stream that is to be encoded
-   */
-  listen(address: string, encoderWords: string[] | undefined, listener: LiveState): () => void {
-    const { listeners } = this.connect(address, encoderWords);
+  /** Returns how to leave. */
+  listen(address: string, encoding: FeedEncoding | undefined, listener: LiveState): () => void {
+    const { listeners } = this.connect(address, encoding);
     listeners.add(listener);
     return () => listeners.delete(listener);
   }
@@ -82,16 +87,18 @@ export class Feeds {
     this.connections.clear();
   }
 
-  private connect(address: string, words?: string[]): LiveConnection {
+  private connect(address: string, wanted?: FeedEncoding): LiveConnection {
     const { host, conditions } = this.surroundings;
-    const key = JSON.stringify([address, words]);
-    const tap = (write: (batch: Uint8Array) => void): (() => void) => {
+    const key = JSON.stringify([address, wanted]);
+    const tap = (write: (batch: Uint8Array) => void, changed: () => void): (() => void) => {
       const { taps } = this.connect(address);
-      const sink = { write };
+      const watcher = new TrackWatcher(wanted?.service);
+      const sink = { write: (batch: Uint8Array) => (watcher.push(batch) ? changed() : write(batch)) };
       taps.add(sink);
       return () => taps.delete(sink);
     };
-    const encoding = words && { words, tap: isPipedToEncoder(parseStreamAddress(address, "in")) ? tap : undefined };
+    const isPiped = isPipedToEncoder(parseStreamAddress(address, "in"));
+    const encoding = wanted && { words: wanted.words, tap: isPiped ? tap : undefined };
     const connection =
       this.connections.get(key) ?? new LiveConnection(address, host.openLiveSource, conditions, this.arrival, encoding);
     this.connections.set(key, connection);
