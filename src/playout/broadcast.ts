@@ -232,7 +232,6 @@ export class Broadcast {
     this.lead = Math.min(this.fullLead, this.lead + LEAD_RECOVERY.perSecond * elapsed);
     if (slip > STALL_MS && !outputs.blocker) {
       this.stalls++;
-      this.radioFollower.resettle(clock.played);
       this.lead = Math.min(this.fullLead, this.made - clock.played + LEAD_RECOVERY.from);
       this.conditions.stall.incident(
         `the stream stalled for ${(slip / 1000).toFixed(1)} s: the machine was too busy, or the process was stopped`,

@@ -16,3 +16,13 @@ test.each([-100, -20, 0, 35, 100])("over a day, the stream keeps the pace of a r
   }
   expect(worst).toBeLessThan(0.08);
 });
+
+test("the lead that a radio uses up during stalls is won back", () => {
+  const follower = new RadioFollower();
+  let delay = 0;
+  for (let step = 1; step < 5 * 43_200; step++) {
+    if (step % 18_000 === 0 && step < 100_000) delay += 200;
+    delay += follower.follow(step / 5, step / 5 - delay / 1000, 0.2);
+  }
+  expect(Math.abs(delay)).toBeLessThan(20);
+});

@@ -27,8 +27,8 @@ export class RadioFollower {
     return step;
   }
 
-  /** After the radio or the stream has had a break. */
-  resettle(played: number): void {
+  /** Only after a break of the radio's own. What a stall of the stream takes from its lead is won back. */
+  private resettle(played: number): void {
     this.follower.resettle();
     this.settledAt = played + SETTLING_SECONDS;
   }
