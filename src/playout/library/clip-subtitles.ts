@@ -28,6 +28,7 @@ export interface SubtitleSearch {
   cacheFolder: string;
   /** Whether a stream is on air, which comes first. */
   isBackground: boolean;
+  strict?: boolean;
   warn: Warn;
 }
 
@@ -108,7 +109,7 @@ function keyOf({ entry, language, isMain }: SubtitleSearch): unknown[] {
 export async function findCues(search: SubtitleSearch): Promise<{ name: string; cues: Cue[] }> {
   const { entry, language, isMain, warn } = search;
   const beside = subtitlesOf(entry, language, isMain);
-  if (beside !== undefined) return { name: beside, cues: readCues(beside, { language, warn }) };
+  if (beside !== undefined) return { name: beside, cues: readCues(beside, { strict: search.strict, language, warn }) };
   const cues = await cached(search, ["text", ...keyOf(search)], (say) => embeddedCues(search, say));
   return { name: entry.file, cues };
 }

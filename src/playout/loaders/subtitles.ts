@@ -16,6 +16,7 @@ export interface SubtitleWishes {
   display: SubtitleDisplay;
   cacheFolder: string;
   isBackground: boolean;
+  strict?: boolean;
 }
 
 /** In the time of the clip's file, whatever its in point. */
@@ -34,7 +35,7 @@ export interface SubtitleOrder {
 
 /** Each language fails alone. */
 export async function loadSubtitles({ entry, wishes }: SubtitleOrder, warn: Warn): Promise<ClipSubtitles> {
-  const { hasTeletext, bitmapLanguages, display, cacheFolder, isBackground } = wishes;
+  const { hasTeletext, bitmapLanguages, display, cacheFolder, isBackground, strict } = wishes;
   const loaded: ClipSubtitles = { teletext: undefined, bitmaps: [], problems: [] };
   const note = (error: unknown): undefined => void loaded.problems.push(explain(error));
   const searchFor = (language: string, isMain: boolean): SubtitleSearch => ({
@@ -43,6 +44,7 @@ export async function loadSubtitles({ entry, wishes }: SubtitleOrder, warn: Warn
     isMain,
     cacheFolder,
     isBackground,
+    strict,
     warn,
   });
   if (hasTeletext) {

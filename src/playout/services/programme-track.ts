@@ -153,6 +153,7 @@ export class ProgrammeTrack implements Track<ServicePlan> {
       display: subtitleDisplayOf(plan),
       cacheFolder: rundown.cacheFolder,
       isBackground: air.isRealTime,
+      strict: air.isStrict,
     };
     if (isSame(wishes, this.subtitles?.wishes)) return;
     const outputs = [
