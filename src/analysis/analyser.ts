@@ -3,6 +3,7 @@ import type { Warn } from "../core/errors.js";
 import {
   counterOf,
   hasDiscontinuity,
+  hasPayload,
   hasPcr,
   hasTransportError,
   isScrambled,
@@ -14,23 +15,28 @@ import {
   pidOf,
   startsUnit,
 } from "../core/packet.js";
-import { findStampedPes, isAudioStreamId, isVideoStreamId, streamIdOf } from "../core/pes.js";
+import { decodeTimeOf, findStampedPes, isAudioStreamId, isVideoStreamId, streamIdOf } from "../core/pes.js";
 import type { Sink } from "../core/stage.js";
 import { FIRST_FREE_PID, PAT_PID } from "../psi/live/pids.js";
 import { kindOf } from "../psi/live/stream-kind.js";
-import { caPids, pidsOf, StreamTables } from "../psi/live/stream-tables.js";
-import { type FaultListener, Findings, milliseconds, Recurrence } from "./findings.js";
+import { caPids, pidsOf, type Service, StreamTables, serviceName } from "../psi/live/stream-tables.js";
+import { type Fault, type FaultListener, Findings } from "./findings.js";
 import { AnyFraming } from "./framing.js";
+import { RECEIVER_INDICATORS } from "./indicators.js";
+import { type NamedService, servicesText } from "./output/service-names.js";
 import { PesStream } from "./pes-stream.js";
 import { PidState } from "./pid-state.js";
+import { mayPause, PidWatch } from "./pid-watch.js";
 import { ProgrammeClock } from "./programme-clock.js";
+import type { Reception } from "./receiver/complaint.js";
+import { ReceiverView } from "./receiver/view.js";
 import { Series } from "./series.js";
 import { StreamTimer } from "./stream-timer.js";
 import { TableChecks } from "./table-checks.js";
 
 const TICK_SECONDS = 0.1;
-/** TR 101 290, 1.6 leaves this to the user, and advises at most 5 s for video and audio. */
-const MAX_PID_SILENCE = 5;
+/** With no clock: a PMT that has come this often, at the usual 100 ms, has waited for seconds. */
+const PATIENT_PMTS = 20;
 /** TR 101 290, 3.4 gives 0.5 s, counted here from when a PAT and then a PMT could each have come. */
 const STRAY_GRACE = 1.5;
 const CAT_GRACE = 10;
@@ -46,11 +52,15 @@ export interface AnalyserOptions {
   rate?: number;
   /** For a live input, which is timed by its arrival if it has no PCRs. */
   wallSeconds?: () => number;
+  /** Whether the receiver's view counts in the verdict, and reaches `onFault`. */
+  receiver?: boolean;
+  /** ISO 3166 alpha-3: whose national rules the receiver's view applies. */
+  country?: string;
   onFault?: FaultListener;
   warn: Warn;
 }
 
-/** Checks a stream against ETSI TR 101 290. Give it bytes in pieces of any size, and read it with `makeReport`. */
+/** Checks a stream against ETSI TR 101 290, and as a receiver would. Give it bytes in pieces of any size, and read it with `makeReport`. */
 export class Analyser {
   readonly findings: Findings;
   readonly framing: AnyFraming;
@@ -60,6 +70,7 @@ export class Analyser {
   readonly pids: PidState[] = [];
   private readonly byPid = new Array<PidState | undefined>(PID_COUNT).fill(undefined);
   private readonly nulls = this.stateOf(NULL_PID);
+  private readonly view: ReceiverView;
   private readonly timer: StreamTimer;
   private readonly timed: Sink = { write: (batch) => this.timer.push(batch) };
   private readonly continuity = new BatchContinuity();
@@ -72,14 +83,23 @@ export class Analyser {
   private scrambledSince: number | undefined;
 
   constructor(readonly options: AnalyserOptions) {
-    this.findings = new Findings(options.onFault);
+    this.findings = new Findings(options.onFault && this.tell);
     this.findings.apply("TS_sync_loss", "Sync_byte_error", "Continuity_count_error", "Transport_error", "CAT_error");
     this.framing = new AnyFraming(options.name, (syncIsLost) => this.takeBadSyncByte(syncIsLost), options.warn);
-    this.tableChecks = new TableChecks(this.findings, (pid) => this.stateOf(pid).packets);
-    this.tables = new StreamTables((pid, section) => {
+    this.tableChecks = new TableChecks(
+      this.findings,
+      (pid) => this.stateOf(pid).packets,
+      (section, novelty) => this.view.take(section, novelty),
+    );
+    this.tables = new StreamTables((pid, section, place) => {
       if (this.tables.revision !== this.revision) this.followTables();
-      this.tableChecks.take(pid, section);
+      this.tableChecks.take(pid, section, place);
     });
+    const streamOn = (pid: number): ReturnType<Reception["streamOn"]> => {
+      const { stream, isScrambled = false } = this.byPid[pid] ?? {};
+      return { video: stream?.video, audio: stream?.audio, isScrambled };
+    };
+    this.view = new ReceiverView(this.findings, this.tables, streamOn, options.country);
     this.timer = new StreamTimer(options, (packets, duration) => this.takeRun(packets, duration));
   }
 
@@ -101,9 +121,39 @@ export class Analyser {
     for (const { clock } of this.pids) clock?.judge();
     this.tick();
     this.checkCat(1);
+    this.view.end();
     if (findings.isTimed) return;
+    for (const service of this.tables.services) this.checkUntimed(service);
     if (this.tables.transportStreamId === undefined)
       findings.fault("PAT_error", PAT_PID, "no PAT: write one with tables2ts and give it to tscbrmuxer");
+  }
+
+  /** The services that a fault concerns: its own, or those that use its PID. */
+  servicesOf({ pid, serviceId }: Pick<Fault, "pid" | "serviceId">): NamedService[] {
+    const { services } = this.tables;
+    const named = (service: Service): NamedService => ({ id: service.id, name: serviceName(service) ?? null });
+    if (serviceId !== undefined)
+      return [named(services.find(({ id }) => id === serviceId) ?? { id: serviceId, pmtPid: NULL_PID })];
+    return pid === null ? [] : (this.byPid[pid]?.services ?? []).map(named);
+  }
+
+  private readonly tell: FaultListener = (indicator, fault, message) => {
+    if (indicator in RECEIVER_INDICATORS && !this.options.receiver) return;
+    const names = servicesText(this.servicesOf(fault));
+    this.options.onFault?.(indicator, fault, names ? `${names}: ${message}` : message);
+  };
+
+  /** A stream with no clock cannot be timed, but a service of which nothing ever comes is dead at any rate. */
+  private checkUntimed({ pmt, pmtPid }: Service): void {
+    const states = pmt?.stream_loop.map(({ elementary_PID }) => this.stateOf(elementary_PID)) ?? [];
+    const repeats = this.tableChecks.summaries.get(`PMT ${pmtPid}`)?.sections ?? 0;
+    if (repeats < PATIENT_PMTS || states.some(({ packets }) => packets > 0)) return;
+    for (const { pid } of states.filter(({ watch }) => watch))
+      this.findings.fault(
+        "PID_error",
+        pid,
+        `a PMT names this PID ${repeats} times, but it never comes: add it to the muxer, or correct the PMT`,
+      );
   }
 
   private takeBadSyncByte(syncIsLost: boolean): void {
@@ -123,6 +173,7 @@ export class Analyser {
     const [firstPacket, start] = [findings.packet, findings.time];
     const count = batch.length / PACKET_SIZE;
     findings.isTimed ||= duration > 0;
+    findings.packetSeconds = duration;
     for (let index = 0, at = 0; index < count; index++, at += PACKET_SIZE) {
       const time = start + index * duration;
       const pid = pidOf(batch, at);
@@ -138,6 +189,12 @@ export class Analyser {
     this.continuity.leaveBatch(batch);
     findings.packet = firstPacket + count;
     findings.time = start + count * duration;
+    if (!findings.isTimed) this.checkClocks();
+  }
+
+  /** While nothing times the stream, time stamps alone can show that a PCR is overdue. */
+  private checkClocks(): void {
+    for (const { watch, stream } of this.pids) if (watch?.needsClock) stream?.clock?.reportAbsence();
   }
 
   private takePacket(batch: Uint8Array, at: number, state: PidState, duration: number): void {
@@ -159,9 +216,16 @@ export class Analyser {
       return;
     }
     if (hasPcr(batch, at)) this.clockOf(state)?.take(pcrOf(batch, at), hasDiscontinuity(batch, at));
+    if (hasPayload(batch, at)) {
+      state.isScrambled = isScrambled(batch, at);
+      if (state.fresh !== "scrambled") state.fresh = state.isScrambled ? "scrambled" : "clear";
+    }
     if (isScrambled(batch, at)) this.takeScrambled(state);
     else if (state.stream && continuity === "duplicate") state.stream.pushDuplicate(duration);
-    else if (state.stream || (!this.tables.pushPacket(batch, at, pid) && this.recognise(batch, at, state)))
+    else if (
+      state.stream ||
+      (!this.tables.pushPacket(batch, at, pid, findings.time) && this.recognise(batch, at, state))
+    )
       state.stream?.push(batch, at, duration);
   }
 
@@ -178,6 +242,7 @@ export class Analyser {
 
   private takeScrambled(state: PidState): void {
     state.scrambledPackets++;
+    if (state.stream) this.followed--;
     state.stream = undefined;
     if (state.pid === PAT_PID)
       this.findings.fault("PAT_error", PAT_PID, "the PAT is scrambled: give tscrypt only the PIDs of video and audio");
@@ -192,8 +257,12 @@ export class Analyser {
 
   /** Starts following a PID at a PES packet of video or audio, even if no PMT has named it yet. */
   private recognise(batch: Uint8Array, at: number, state: PidState): boolean {
-    const pes = startsUnit(batch, at) && state.scrambledPackets === 0 ? findStampedPes(batch, at) : -1;
-    if (pes < 0 || this.followed >= MAX_FOLLOWED_PIDS) return false;
+    const pes = startsUnit(batch, at) ? findStampedPes(batch, at) : -1;
+    if (pes < 0) return false;
+    if (state.scrambledPackets > 0 || this.followed >= MAX_FOLLOWED_PIDS) {
+      state.watch?.takeStamp(decodeTimeOf(batch, pes));
+      return false;
+    }
     const id = streamIdOf(batch, pes);
     const kind = isVideoStreamId(id) ? "video" : isAudioStreamId(id) ? "audio" : state.role?.kind;
     if (kind !== "video" && kind !== "audio") return false;
@@ -205,7 +274,9 @@ export class Analyser {
 
   /** With no PMT to say, a stream goes by its own PCRs. */
   private assignClock(state: PidState): void {
-    if (state.stream) state.stream.clock = this.stateOf(state.clockPid ?? state.pid).clock;
+    if (!state.stream) return;
+    state.stream.clock = this.stateOf(state.clockPid ?? state.pid).clock;
+    state.stream.watch = state.watch;
   }
 
   private clockOf(state: PidState): ProgrammeClock | undefined {
@@ -233,12 +304,20 @@ export class Analyser {
     const { findings, tables } = this;
     const { services } = tables;
     this.revision = tables.revision;
-    this.tableChecks.expectPmts(services);
+    this.tableChecks.expected.follow(services);
     const wasNamed = new Set(this.pids.filter(({ role }) => role));
-    for (const state of this.pids) state.role = state.clockPid = undefined;
+    for (const state of this.pids) {
+      state.role = undefined;
+      state.clockPid = undefined;
+      state.services = [];
+      state.isClock = false;
+    }
     for (const pid of caPids(tables.catDescriptors ?? [])) this.stateOf(pid).role = { codec: "EMM" };
-    const continuous = new Set<PidState>();
-    for (const { pmt, pmtPid } of services) {
+    /** The PIDs that may not pause, and whether each is video or audio. */
+    const continuous = new Map<PidState, boolean>();
+    for (const service of services) {
+      const { pmt, pmtPid } = service;
+      for (const pid of new Set([pmtPid, ...(pmt ? pidsOf(pmt) : [])])) this.stateOf(pid).services.push(service);
       this.stateOf(pmtPid).role = { codec: "PMT" };
       if (!pmt) continue;
       for (const pid of pidsOf(pmt)) this.stateOf(pid).role ??= { codec: pid === pmt.PCR_PID ? "PCR" : "ECM" };
@@ -246,20 +325,21 @@ export class Analyser {
         const state = this.stateOf(stream.elementary_PID);
         state.role = kindOf(stream);
         if (pmt.PCR_PID !== NULL_PID) state.clockPid = pmt.PCR_PID;
-        if (state.role.kind === "video" || state.role.kind === "audio") continuous.add(state);
+        const isMedia = state.role.kind === "video" || state.role.kind === "audio";
+        if (isMedia && !mayPause(stream)) continuous.set(state, true);
       }
       if (pmt.PCR_PID === NULL_PID) continue;
-      continuous.add(this.stateOf(pmt.PCR_PID));
-      this.clockOf(this.stateOf(pmt.PCR_PID));
+      const clockState = this.stateOf(pmt.PCR_PID);
+      if (!continuous.has(clockState)) continuous.set(clockState, false);
+      clockState.isClock = true;
+      this.clockOf(clockState);
     }
     for (const state of this.pids) {
       if (state.isRetired && state.role) this.reinstate(state);
       state.isRetired = !state.role && (state.isRetired || wasNamed.has(state));
-      const absent =
-        "a PMT names this PID, but it has been missing for over 5 s: add it to the muxer, or correct the PMT";
-      state.presence = continuous.has(state)
-        ? (state.presence ?? new Recurrence(findings, "PID_error", state.pid, MAX_PID_SILENCE, absent))
-        : undefined;
+      const isMedia = continuous.get(state);
+      if (isMedia !== state.watch?.isMedia)
+        state.watch = isMedia === undefined ? undefined : new PidWatch(findings, state.pid, isMedia);
       this.assignClock(state);
     }
   }
@@ -275,6 +355,7 @@ export class Analyser {
     const middleOfTick = this.nextTick - TICK_SECONDS / 2;
     this.nextTick = (Math.floor(findings.time / TICK_SECONDS + 1e-6) + 1) * TICK_SECONDS;
     this.tableChecks.tick();
+    this.view.tick();
     this.checkCat(CAT_GRACE);
     const judgesStrays = findings.time > STRAY_GRACE && this.tables.transportStreamId !== undefined;
     if (judgesStrays) findings.apply("Unreferenced_PID");
@@ -292,16 +373,12 @@ export class Analyser {
     }
   }
 
-  private checkPresence({ presence, clock }: PidState, seen: boolean): void {
-    if (!presence || !this.findings.isTimed) return;
-    if (seen) {
-      this.findings.apply("PID_error");
-      presence.occur(
-        (gap) => `a PMT names this PID, but it pauses for ${milliseconds(gap)} ms, limit 5000: keep its source fed`,
-      );
-    }
-    presence.check();
-    if (this.findings.time >= this.guessedUntil) clock?.check();
+  private checkPresence(state: PidState, hasPackets: boolean): void {
+    const { watch, clock, fresh } = state;
+    state.fresh = "nothing";
+    if (!watch) return;
+    watch.tick(watch.isMedia || !hasPackets ? fresh : "clear");
+    if (this.findings.isTimed && this.findings.time >= this.guessedUntil && state.isClock) clock?.check();
   }
 
   private checkStray(state: PidState, judges: boolean): void {

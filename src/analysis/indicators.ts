@@ -29,7 +29,26 @@ export const INDICATORS = {
   PTS_drift_error: { clause: "3", label: "PTS drift" },
 } as const;
 
-export type Indicator = keyof typeof INDICATORS;
+/** The receiver's view: whether a television would find, number, name and decode each service. */
+export const RECEIVER_INDICATORS = {
+  Service_listing_error: { clause: "TR 101 211, 4.1.3", label: "services" },
+  Network_listing_error: { clause: "TR 101 211, 4.1.1", label: "network" },
+  Service_name_error: { clause: "TR 101 211, 4.2.3.11", label: "names" },
+  Channel_number_error: { clause: "IEC 62216", label: "numbers" },
+  Guide_error: { clause: "TR 101 211, 4.1.4", label: "guide" },
+  Descriptor_error: { clause: "TR 101 211, 4.2", label: "descriptors" },
+  Version_error: { clause: "TR 101 211, 4.1.10", label: "versions" },
+  Service_type_error: { clause: "EN 300 468, annex I", label: "service types" },
+  Format_error: { clause: "TS 101 154", label: "formats" },
+  Random_access_error: { clause: "TS 101 154, 4.1.5.1", label: "key frames" },
+  Scrambling_flag_error: { clause: "EN 300 468, 5.2.3", label: "scrambling" },
+  Teletext_error: { clause: "EN 300 472", label: "teletext" },
+  Country_error: { clause: "national", label: "country" },
+} as const;
+
+export type TransportIndicator = keyof typeof INDICATORS;
+export type ReceiverIndicator = keyof typeof RECEIVER_INDICATORS;
+export type Indicator = TransportIndicator | ReceiverIndicator;
 
 export const BUFFER_INDICATORS: readonly Indicator[] = [
   "Transport_buffer_error",

@@ -1,33 +1,31 @@
-import { ByteQueue } from "../core/bytes.js";
 import { PACKET_SIZE, payloadStart, startsUnit } from "../core/packet.js";
 import { decodeTimeOf, findStampedPes, isPesStart, pesHeaderSize } from "../core/pes.js";
 import { AudioFrameFinder } from "../media/audio/frame-finder.js";
 import { audioLimits, videoLimits } from "../media/decoder-limits.js";
-import { findVideoFormat } from "../media/video/format.js";
+import type { AudioHeader } from "../media/audio/header.js";
+import { whyAudioIsUnfit } from "../media/receivers.js";
 import type { VideoFormat } from "../media/video/syntax.js";
 import { BufferModel } from "./buffer-model.js";
 import { DriftDetector } from "./drift.js";
-import { type Findings, milliseconds, Recurrence } from "./findings.js";
+import { type Findings, milliseconds } from "./findings.js";
+import { KeyFrames } from "./key-frames.js";
+import type { PidWatch } from "./pid-watch.js";
 import type { ProgrammeClock } from "./programme-clock.js";
 
-/** ISO/IEC 13818-1, 2.7.4. */
-const MAX_PTS_INTERVAL = 0.7;
-/** Parameter sets come this near the start of a picture, even behind an encoder's notes on itself. */
-const FORMAT_SEARCH_BYTES = 4096;
-const FORMAT_LIFETIME_SECONDS = 10;
+/** A hunt for sync can take other bytes for a header, so a format counts once this many frames in a row have had it. */
+const STEADY_FRAMES = 4;
 
 /** Checks the time stamps of one PID of video or audio, and plays it through a decoder's buffers. */
 export class PesStream {
   clock: ProgrammeClock | undefined;
   buffer: BufferModel | undefined;
-  private format: VideoFormat | undefined;
-  private formatExpires = 0;
-  /** The opening of the current picture, while it is being searched for the format. */
-  private readonly opening = new ByteQueue();
-  private isSearching = false;
+  watch: PidWatch | undefined;
+  /** The format that the audio has kept to lately. */
+  audio: AudioHeader | undefined;
+  private candidate: { header: AudioHeader; frames: number } | undefined;
   private openingDue = Number.NaN;
   private readonly frames: AudioFrameFinder | undefined;
-  private stamps: Recurrence | undefined;
+  private readonly keyFrames: KeyFrames | undefined;
   private drift = new DriftDetector();
   private isDrifting = false;
   private epoch = -1;
@@ -40,11 +38,16 @@ export class PesStream {
     readonly kind: "video" | "audio",
   ) {
     if (kind === "audio") this.frames = new AudioFrameFinder((offset, due) => this.takeAudioFrame(offset, due));
+    else this.keyFrames = new KeyFrames(findings, pid, (format, passed) => this.takeFormat(format, passed));
+  }
+
+  get video(): VideoFormat | undefined {
+    return this.keyFrames?.format;
   }
 
   /** The codec, as the stream itself shows it. */
   get description(): string | undefined {
-    const { format } = this;
+    const format = this.video;
     if (format) return `${format.codec} ${format.width}x${format.height}`;
     const header = this.frames?.header;
     return header && `${header.codec === "MPEG" ? "MPEG audio" : header.codec} ${header.sampleRate / 1000} kHz`;
@@ -53,7 +56,7 @@ export class PesStream {
   /** After lost packets. */
   interrupt(): void {
     this.frames?.reset();
-    this.isSearching = false;
+    this.keyFrames?.interrupt();
     this.buffer?.reset();
   }
 
@@ -61,14 +64,15 @@ export class PesStream {
   push(batch: Uint8Array, at: number, duration: number): void {
     const end = at + PACKET_SIZE;
     let start = payloadStart(batch, at);
-    if (start < end && startsUnit(batch, at)) this.startPes(batch, at, start);
+    const isFirst = start < end && startsUnit(batch, at);
+    if (isFirst) this.startPes(batch, at, start);
     if (this.headerLeft > 0) {
       const skipped = Math.min(this.headerLeft, end - start);
       this.headerLeft -= skipped;
       start += skipped;
     }
-    if (this.frames) this.frames.push(batch, start, end);
-    else if (this.isSearching) this.search(batch.subarray(start, end));
+    this.frames?.push(batch, start, end);
+    this.keyFrames?.push(batch, at, start, end, isFirst);
     this.buffer?.addPacket(end - start, duration);
   }
 
@@ -84,9 +88,7 @@ export class PesStream {
       this.frames.startPes(due);
       return;
     }
-    if (this.isSearching) this.readFormat();
-    this.isSearching = !this.format || this.findings.time > this.formatExpires;
-    this.opening.drop(this.opening.length);
+    this.keyFrames?.finishPicture();
     this.openingDue = due;
     if (this.clock?.hasStarted) this.buffer?.addUnit(0, due);
   }
@@ -94,14 +96,8 @@ export class PesStream {
   /** Returns when the unit is due, or NaN if there is no clock to tell by. */
   private takeStamp(stamp: number): number {
     const { findings, clock, pid } = this;
-    if (!findings.isTimed) return Number.NaN;
-    if (this.stamps) findings.apply("PTS_error");
-    this.stamps ??= new Recurrence(findings, "PTS_error", pid, MAX_PTS_INTERVAL, "");
-    this.stamps.occur(
-      (gap) =>
-        `PTS every ${milliseconds(gap)} ms, limit 700: stamp every frame, as esvideo2pes and esaudio2pes do, and leave no gaps in a playlist`,
-    );
-    if (!clock?.hasStarted) return Number.NaN;
+    this.watch?.takeStamp(stamp);
+    if (!findings.isTimed || !clock?.hasStarted) return Number.NaN;
     if (clock.epoch !== this.epoch) {
       this.epoch = clock.epoch;
       this.interrupt();
@@ -122,27 +118,31 @@ export class PesStream {
     return findings.time + lead;
   }
 
-  private search(bytes: Uint8Array): void {
-    this.opening.append(bytes);
-    if (this.opening.length >= FORMAT_SEARCH_BYTES) this.readFormat();
-  }
-
-  private readFormat(): void {
-    this.isSearching = false;
-    const format = findVideoFormat(this.opening.bytes);
-    if (!format) return;
-    this.format = format;
-    this.formatExpires = this.findings.time + FORMAT_LIFETIME_SECONDS;
+  private takeFormat(format: VideoFormat, bytesPassed: number): void {
     if (this.buffer) this.buffer.limits = videoLimits(format);
     else if (this.findings.isTimed) {
       this.buffer = new BufferModel(this.findings, this.pid, videoLimits(format));
-      if (!Number.isNaN(this.openingDue)) this.buffer.addUnit(-this.opening.length, this.openingDue);
+      if (!Number.isNaN(this.openingDue)) this.buffer.addUnit(-bytesPassed, this.openingDue);
     }
+  }
+
+  private followAudioFormat(header: AudioHeader): void {
+    const earlier = this.candidate?.header;
+    const isSame =
+      earlier?.codec === header.codec && earlier.layer === header.layer && earlier.sampleRate === header.sampleRate;
+    if (!this.candidate || !isSame) this.candidate = { header, frames: 0 };
+    if (++this.candidate.frames !== STEADY_FRAMES) return;
+    this.audio = header;
+    const why = whyAudioIsUnfit(header);
+    this.findings.apply("Format_error");
+    if (why) this.findings.fault("Format_error", this.pid, `${why}: encode it again, as tscast does`);
   }
 
   private takeAudioFrame(offset: number, due: number): void {
     const { frames } = this;
-    if (!frames?.header || Number.isNaN(due)) return;
+    if (!frames?.header) return;
+    this.followAudioFormat(frames.header);
+    if (Number.isNaN(due)) return;
     const limits = audioLimits(frames.header.codec, frames.isMultichannelAac);
     this.buffer ??= new BufferModel(this.findings, this.pid, limits);
     this.buffer.limits = limits;

@@ -13,6 +13,7 @@ const MIN_WINDOW = 4;
 /** The programme's clock and the multiplex's may each be off by 30 ppm. */
 const MAX_RATE_ERROR = 60e-6;
 const RESTAMP = "follow the muxer with tspcrrestamp, or with tsstamp if it loops files";
+const CHECK_PID = "check PCR_PID in the PMT, and that the video is being sent";
 
 function median(values: Float64Array): number {
   return values.toSorted()[values.length >> 1];
@@ -29,6 +30,7 @@ export class ProgrammeClock {
   readonly errors = new Series("peak");
   private pcr: number | undefined;
   private recurrence: Recurrence;
+  private isMissed = false;
   /** The PCRs waiting to be judged: ticks since the first of them, and where each was. */
   private window: { ticks: number; packet: number; time: number }[] = [];
 
@@ -92,6 +94,13 @@ export class ProgrammeClock {
     this.recurrence.check();
   }
 
+  /** For a stream that nothing times, whose time stamps show that a PCR should have come. */
+  reportAbsence(): void {
+    if (this.hasStarted || this.isMissed) return;
+    this.isMissed = true;
+    this.findings.fault("PCR_repetition_error", this.pid, `the time stamps run on, but there is no PCR: ${CHECK_PID}`);
+  }
+
   /** Judges the accuracy of the PCRs that have gathered. Medians keep one bad PCR from tilting the line. */
   judge(): void {
     const { findings, window } = this;
@@ -133,7 +142,7 @@ export class ProgrammeClock {
   }
 
   private expectPcrs(): Recurrence {
-    const absent = "no PCR for over 100 ms: check PCR_PID in the PMT, and that the video is being sent";
+    const absent = `no PCR for over 100 ms: ${CHECK_PID}`;
     return new Recurrence(this.findings, "PCR_repetition_error", this.pid, MAX_INTERVAL, absent);
   }
 }

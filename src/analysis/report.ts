@@ -1,10 +1,30 @@
 import { NULL_PID, PACKET_BITS, PACKET_SIZE } from "../core/packet.js";
 import { pidsOf, serviceName } from "../psi/live/stream-tables.js";
 import type { Analyser } from "./analyser.js";
-import { type Check, milliseconds } from "./findings.js";
-import { BUFFER_INDICATORS, type Indicator } from "./indicators.js";
+import { type Fault, milliseconds } from "./findings.js";
+import { INDICATORS, type Indicator, RECEIVER_INDICATORS } from "./indicators.js";
+import { notesOn } from "./notes.js";
+import type { NamedService } from "./output/service-names.js";
 import type { PidState } from "./pid-state.js";
 import type { TableSummary } from "./table-checks.js";
+
+export interface Check {
+  indicator: Indicator;
+  clause: string;
+  label: string;
+  /** TR 101 290's; 0 in the receiver's view. */
+  priority: number;
+  status: "passed" | "failed" | "not applicable";
+  /** False if there was something to judge that could not be, such as in a stream that is too short. */
+  isComplete: boolean;
+  count: number;
+  faults: (Fault & { services: NamedService[] })[];
+  /** Why it could not be applied, to the stream or to some of its PIDs. */
+  notes: string[];
+}
+
+/** It is `unknown` when no fault was found, but a check is not complete. */
+export type Verdict = "fit" | "unfit" | "unknown";
 
 export interface PidReport {
   pid: number;
@@ -29,12 +49,14 @@ export interface Report {
   rate: number | null;
   isVariableRate: boolean;
   transportStreamId: number | null;
-  /** Whether priorities 1 and 2, or all three if strict, are clean. */
+  /** Of priorities 1 and 2, or all three if strict, and of the receiver's view if that counts. */
+  verdict: Verdict;
   fit: boolean;
   services: { id: number; name: string | null; pmtPid: number; pcrPid: number | null; pids: number[] }[];
   pids: PidReport[];
   tables: TableSummary[];
   checks: Check[];
+  receiver: { counts: boolean; country: string | null; verdict: Verdict; checks: Check[] };
 }
 
 const FIXED_PIDS: Record<number, string> = {
@@ -47,9 +69,6 @@ const FIXED_PIDS: Record<number, string> = {
   20: "TDT",
   [NULL_PID]: "null",
 };
-const NO_CLOCK = "the stream has no PCRs to time it by; give --rate";
-const TOO_SHORT = "the stream is too short to tell";
-const NO_PMT = "no PMT was found";
 
 function reportPid(state: PidState, packets: number, seconds: number | null): PidReport {
   const { pid, clock, stream } = state;
@@ -70,42 +89,57 @@ function reportPid(state: PidState, packets: number, seconds: number | null): Pi
   };
 }
 
-function notesOn(analyser: Analyser, indicator: Indicator, applied: boolean): string[] {
-  const { pids, findings, tables } = analyser;
-  const naming = (problem: string, test: (state: PidState) => unknown): string[] => {
-    const found = pids
-      .filter(test)
-      .map(({ pid }) => pid)
-      .sort((a, b) => a - b);
-    return found.length > 0 ? [`PID ${found.join(", ")} ${problem}`] : [];
+function checkOf(
+  analyser: Analyser,
+  indicator: Indicator,
+  { clause, label }: { clause: string; label: string },
+): Check {
+  const { findings } = analyser;
+  const faults = findings.faultsOf(indicator).map((fault) => ({ ...fault, services: analyser.servicesOf(fault) }));
+  const status = faults.length > 0 ? "failed" : findings.isApplied(indicator) ? "passed" : "not applicable";
+  const notes = notesOn(analyser, indicator, status !== "not applicable");
+  return {
+    indicator,
+    clause,
+    label,
+    priority: indicator in INDICATORS ? Number(clause[0]) : 0,
+    status,
+    isComplete: !notes.some(({ leavesDoubt }) => leavesDoubt),
+    count: faults.reduce((sum, fault) => sum + fault.count, 0),
+    faults,
+    notes: notes.map(({ text }) => text),
   };
-  const isMedia = ({ role, stream }: PidState): boolean =>
-    role?.kind === "video" || role?.kind === "audio" || stream !== undefined;
-  const readsPes = BUFFER_INDICATORS.includes(indicator) || indicator.startsWith("PTS");
-  const notes = [
-    ...(readsPes ? naming("is scrambled", (state) => isMedia(state) && state.scrambledPackets > 0) : []),
-    ...(indicator === "PCR_accuracy_error" ? naming("has a variable rate", ({ clock }) => clock?.isVariable) : []),
-    ...(BUFFER_INDICATORS.includes(indicator) && findings.isTimed
-      ? naming(
-          "has shown no clock, or no header of a known codec",
-          ({ stream }) => stream && !(stream.buffer && stream.clock?.hasStarted),
-        )
-      : []),
-  ];
-  if (applied || notes.length > 0) return notes;
-  if (indicator === "CRC_error") return ["no table was found"];
-  if (!findings.isTimed) return [NO_CLOCK];
-  if (readsPes && !pids.some(isMedia)) return ["there is no video or audio"];
-  if (indicator.startsWith("PCR") && !pids.some(({ clock }) => clock?.hasStarted)) return ["there is no PCR"];
-  const needsPmt = ["PMT_error", "PID_error", "Unreferenced_PID"].includes(indicator);
-  return [needsPmt && !tables.services.some(({ pmt }) => pmt) ? NO_PMT : TOO_SHORT];
+}
+
+function checksOf(analyser: Analyser, indicators: Record<string, { clause: string; label: string }>): Check[] {
+  return Object.entries(indicators).map(([indicator, names]) => checkOf(analyser, indicator as Indicator, names));
+}
+
+function verdictOn(checks: readonly Check[]): Verdict {
+  if (checks.some(({ status }) => status === "failed")) return "unfit";
+  // A drift takes half a minute to show, and is no part of the standard.
+  return checks.every(({ isComplete, indicator }) => isComplete || indicator === "PTS_drift_error") ? "fit" : "unknown";
+}
+
+/** 0 if no fault counts. A strict run also fails a stream of which the essentials could not be checked. */
+export function exitCodeOf({ verdict, checks }: Report, strict: boolean): number {
+  const isBlind = checks.some(
+    ({ priority, isComplete, status }) => priority === 1 && !isComplete && status !== "passed",
+  );
+  return verdict === "unfit" || (strict && isBlind) ? 1 : 0;
 }
 
 /** What the analyser has found so far. */
 export function makeReport(analyser: Analyser, strict: boolean): Report {
   const { findings, tables } = analyser;
   const seconds = findings.isTimed ? findings.time : null;
-  const checks = findings.checks((indicator, applied) => notesOn(analyser, indicator, applied));
+  const { receiver: counts = false, country = null } = analyser.options;
+  const checks = checksOf(analyser, INDICATORS);
+  const ofReceiver = checksOf(analyser, RECEIVER_INDICATORS);
+  const verdict = verdictOn([
+    ...checks.filter(({ priority }) => strict || priority < 3),
+    ...(counts ? ofReceiver : []),
+  ]);
   return {
     version: 1,
     input: analyser.options.name,
@@ -115,7 +149,8 @@ export function makeReport(analyser: Analyser, strict: boolean): Report {
     rate: seconds ? Math.round((findings.packet * PACKET_BITS) / seconds) : null,
     isVariableRate: analyser.pids.some(({ clock }) => clock?.isVariable),
     transportStreamId: tables.transportStreamId ?? null,
-    fit: checks.every(({ status, priority }) => status !== "failed" || (priority === 3 && !strict)),
+    verdict,
+    fit: verdict === "fit",
     services: tables.services.map((service) => ({
       id: service.id,
       name: serviceName(service) ?? null,
@@ -129,5 +164,6 @@ export function makeReport(analyser: Analyser, strict: boolean): Report {
       .sort((a, b) => a.pid - b.pid),
     tables: [...analyser.tableChecks.summaries.values()].map((table) => ({ ...table })).sort((a, b) => a.pid - b.pid),
     checks,
+    receiver: { counts, country, verdict: verdictOn(ofReceiver), checks: ofReceiver },
   };
 }

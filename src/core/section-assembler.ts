@@ -6,8 +6,20 @@ import { isScrambled, PACKET_SIZE, payloadStart, pidOf, startsUnit } from "./pac
 import { hasCrc, MAX_SECTION_SIZE, SECTION_HEADER_SIZE, sectionSize } from "./section.js";
 import type { Sink, Stage } from "./stage.js";
 
+/** Where the section that is being written lay. */
+export interface SectionPlace {
+  /** As it was given with the section's first packet. */
+  readonly startTime: number;
+  /** Of its first byte in that packet, and of the byte after its last in the present one. */
+  readonly startOffset: number;
+  readonly endOffset: number;
+}
+
 /** Reassembles the sections of one PID, one to each write, and does not check their CRCs. ISO/IEC 13818-1, 2.4.4. */
-export class SectionAssembler implements Stage {
+export class SectionAssembler implements Stage, SectionPlace {
+  startTime = 0;
+  startOffset = 0;
+  endOffset = 0;
   private readonly continuity = new ContinuityChecker();
   private readonly section = new Uint8Array(MAX_SECTION_SIZE);
   private readonly sectionView = viewOf(this.section);
@@ -24,7 +36,7 @@ export class SectionAssembler implements Stage {
   }
 
   /** Takes one packet of the PID, for callers that sort packets themselves. */
-  pushPacket(batch: Uint8Array, at: number, sink: Sink): void {
+  pushPacket(batch: Uint8Array, at: number, sink: Sink, time = 0): void {
     const start = payloadStart(batch, at);
     const end = at + PACKET_SIZE;
     if (start === end) return;
@@ -35,17 +47,21 @@ export class SectionAssembler implements Stage {
     if (batch !== this.batch) [this.batch, this.batchView] = [batch, viewOf(batch)];
 
     if (!startsUnit(batch, at)) {
-      if (this.filled > 0) this.gather(start, end, sink);
+      if (this.filled > 0) this.gather(at, start, end, sink);
       return;
     }
     let next = start + 1 + batch[start];
-    if (this.filled > 0 && next <= end) this.gather(start + 1, next, sink);
+    if (this.filled > 0 && next <= end) this.gather(at, start + 1, next, sink);
     this.filled = 0;
-    while (next < end && batch[next] !== 0xff) next = this.gather(next, end, sink);
+    while (next < end && batch[next] !== 0xff) {
+      this.startTime = time;
+      this.startOffset = next - at;
+      next = this.gather(at, next, end, sink);
+    }
   }
 
   /** Adds bytes to the current section, and returns where it ended (`end` if it has not). */
-  private gather(start: number, end: number, sink: Sink): number {
+  private gather(packet: number, start: number, end: number, sink: Sink): number {
     let at = start;
     while (this.filled < SECTION_HEADER_SIZE) {
       if (at === end) return end;
@@ -61,6 +77,7 @@ export class SectionAssembler implements Stage {
     this.filled += count;
     if (this.filled === size) {
       this.filled = 0;
+      this.endOffset = at + count - packet;
       sink.write(this.section.subarray(0, size));
     }
     return at + count;

@@ -3,21 +3,6 @@ import type { Chart } from "../output/html.js";
 import "uplot/dist/uPlot.min.css";
 import "./report.css";
 
-const COLOURS = [
-  "#0072b2",
-  "#e69f00",
-  "#009e73",
-  "#cc79a7",
-  "#56b4e9",
-  "#d55e00",
-  "#6b6b6b",
-  "#8c6d31",
-  "#393b79",
-  "#7b4173",
-  "#637939",
-  "#ad494a",
-];
-
 function draw({ title, unit, seconds, lines, limits }: Chart, parent: HTMLElement): void {
   const box = parent.appendChild(document.createElement("section"));
   box.appendChild(document.createElement("h3")).textContent = `${title} (${unit})`;
@@ -40,7 +25,7 @@ function draw({ title, unit, seconds, lines, limits }: Chart, parent: HTMLElemen
     axes: [{ values: (_, ticks) => ticks.map((tick) => `${tick} s`) }, {}],
     series: [
       { label: "Second" },
-      ...lines.map(({ label }, index) => ({ label, stroke: COLOURS[index], spanGaps: true, points: { show: false } })),
+      ...lines.map(({ label, colour }) => ({ label, stroke: colour, spanGaps: true, points: { show: false } })),
     ],
     hooks: { draw: [drawLimits] },
   };

@@ -1,7 +1,10 @@
 import type { MetricFamily } from "../../io/net/metrics-server.js";
 import type { Report } from "../report.js";
+import { explainedChecks } from "./wording.js";
 
-export function reportMetrics({ checks, pids, fit, rate }: Report): MetricFamily[] {
+export function reportMetrics(report: Report): MetricFamily[] {
+  const { pids, verdict, rate } = report;
+  const checks = explainedChecks(report);
   const ofPids = (value: (pid: Report["pids"][number]) => number | null | undefined): MetricFamily["samples"] =>
     pids.flatMap((pid) => {
       const found = value(pid) ?? undefined;
@@ -13,13 +16,18 @@ export function reportMetrics({ checks, pids, fit, rate }: Report): MetricFamily
     {
       name: "tscheck_fit",
       help: "1 while no fault has made the stream unfit for air",
-      samples: [{ value: Number(fit) }],
+      samples: [{ value: Number(verdict !== "unfit") }],
     },
     { name: "tscheck_faults_total", help: "Faults, by indicator", samples: ofChecks(({ count }) => count) },
     {
       name: "tscheck_check_applies",
       help: "0 while a check has had nothing to judge",
       samples: ofChecks(({ status }) => Number(status !== "not applicable")),
+    },
+    {
+      name: "tscheck_check_complete",
+      help: "0 while a check has had something that it could not judge",
+      samples: ofChecks(({ isComplete }) => Number(isComplete)),
     },
     {
       name: "tscheck_rate_bits_per_second",

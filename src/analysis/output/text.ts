@@ -1,15 +1,29 @@
 import { printable } from "../../io/messages.js";
-import type { Check } from "../findings.js";
-import type { PidReport, Report } from "../report.js";
-import { overview, placeOf, rateText, remarks, uncheckedLines, verdict } from "./wording.js";
+import type { Check, PidReport, Report } from "../report.js";
+import {
+  curesOnce,
+  explainedChecks,
+  type Light,
+  lightOf,
+  overview,
+  placeOf,
+  rateText,
+  receiverVerdict,
+  remarks,
+  titleOf,
+  uncheckedLines,
+  verdict,
+} from "./wording.js";
 
 const WIDTH = 80;
 const MAX_FAULTS_SHOWN = 3;
-const LIGHTS: Record<Check["status"], [mark: string, colour: number]> = {
+const LIGHTS: Record<Light, [mark: string, colour: number]> = {
   passed: ["✓", 32],
   failed: ["✗", 31],
   "not applicable": ["-", 2],
+  "not checked": ["?", 33],
 };
+const VERDICT_COLOURS = { fit: 32, unfit: 31, unknown: 33 };
 
 /** Joins pieces into lines that fit, indenting all but the first. */
 function flow(
@@ -64,24 +78,34 @@ export function textReport(report: Report, colour: boolean): string {
   const paint = (text: string, code: number): string => (colour ? `\x1b[${code}m${text}\x1b[0m` : text);
   const paintLight = (light: string): string =>
     paint(light, Object.values(LIGHTS).find(([mark]) => light[0] === mark)?.[1] ?? 0);
-  const lights = [1, 2, 3].flatMap((level) => {
-    const row = report.checks
-      .filter(({ priority }) => priority === level)
-      .map(({ status, label }) => `${LIGHTS[status][0]} ${label}`);
-    return flow(`Priority ${level}  `, row, "  ", undefined, paintLight);
+  const row = (opening: string, checks: readonly Check[]): string[] => {
+    const lights = checks.map((check) => `${LIGHTS[lightOf(check)][0]} ${check.label}`);
+    return flow(opening, lights, "  ", undefined, paintLight);
+  };
+  const lights = [
+    ...[1, 2, 3].flatMap((level) =>
+      row(
+        `Priority ${level}  `,
+        report.checks.filter(({ priority }) => priority === level),
+      ),
+    ),
+    ...row("Receiver    ", report.receiver.checks),
+  ];
+  const shorten = curesOnce();
+  const faults = explainedChecks(report).flatMap((check) => {
+    const title = titleOf(check);
+    const more = check.faults.length - MAX_FAULTS_SHOWN;
+    const shown = check.faults.slice(0, MAX_FAULTS_SHOWN).flatMap((fault) => {
+      const [first, ...rest] = flow(`${title}: `, placeOf(fault).split(/(?<=,) /), " ", 8);
+      return [
+        paint(title, 31) + first.slice(title.length),
+        ...rest,
+        ...flow("    ", shorten(fault.message).split(" "), " "),
+      ];
+    });
+    return more > 0 ? [...shown, `    and ${more} more, which --json lists`] : shown;
   });
-  const faults = report.checks.flatMap(({ clause, indicator, faults }) => [
-    ...faults
-      .slice(0, MAX_FAULTS_SHOWN)
-      .flatMap((fault) => [
-        `${paint(`${clause} ${indicator}`, 31)}: ${placeOf(fault)}`,
-        ...flow("    ", fault.message.split(" "), " "),
-      ]),
-    ...(faults.length > MAX_FAULTS_SHOWN
-      ? [`    and on ${faults.length - MAX_FAULTS_SHOWN} more PIDs, which --json lists`]
-      : []),
-  ]);
-  const unchecked = uncheckedLines(report.checks).flatMap((line) => flow("", line.split(" "), " ", 4));
+  const unchecked = uncheckedLines(explainedChecks(report)).flatMap((line) => flow("", line.split(" "), " ", 4));
   const lines = [
     `${printable(report.input)}: ${overview(report)}`,
     ...contents(report),
@@ -91,5 +115,5 @@ export function textReport(report: Report, colour: boolean): string {
     ...faults,
     ...unchecked,
   ];
-  return `${[...lines, paint(verdict(report), report.fit ? 32 : 31)].join("\n")}\n`;
+  return `${[...lines, receiverVerdict(report), paint(verdict(report), VERDICT_COLOURS[report.verdict])].join("\n")}\n`;
 }

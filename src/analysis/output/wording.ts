@@ -1,6 +1,8 @@
 /** The phrases that the terminal report and the page share. */
-import type { Check, Fault } from "../findings.js";
-import type { PidReport, Report } from "../report.js";
+import type { Check, PidReport, Report } from "../report.js";
+import { servicesText } from "./service-names.js";
+
+export type Light = Check["status"] | "not checked";
 
 export function rateText(rate: number | null): string {
   if (rate === null) return "";
@@ -25,9 +27,37 @@ export function remarks({ pcr, scrambled, bufferPeakPercent, packets }: PidRepor
     .join(", ");
 }
 
-export function placeOf({ pid, count, firstPacket, firstSeconds }: Fault): string {
+export function placeOf({ pid, services, count, firstPacket, firstSeconds }: Check["faults"][number]): string {
   const place = `packet ${firstPacket}${firstSeconds === null ? "" : ` (${firstSeconds.toFixed(2)} s)`}`;
-  return `${pid === null ? "" : `PID ${pid}, `}${count === 1 ? "once, at" : `${count} times, first at`} ${place}`;
+  const when = `${count === 1 ? "once, at" : `${count} times, first at`} ${place}`;
+  return [servicesText(services), pid === null ? "" : `PID ${pid}`, when].filter(Boolean).join(", ");
+}
+
+export function titleOf({ priority, clause, indicator }: Check): string {
+  return priority === 0 ? indicator : `${clause} ${indicator}`;
+}
+
+/** Gives a function that leaves a cure out of a message when an earlier message has had it. */
+export function curesOnce(): (message: string) => string {
+  const given = new Set<string>();
+  return (message) => {
+    const colon = message.indexOf(": ");
+    const cure = message.slice(colon);
+    if (colon < 0) return message;
+    if (given.has(cure)) return message.slice(0, colon);
+    given.add(cure);
+    return message;
+  };
+}
+
+/** What passed only in part is not shown as passed. */
+export function lightOf({ status, isComplete }: Check): Light {
+  return status === "failed" || isComplete ? status : "not checked";
+}
+
+/** The checks whose faults and notes are spelt out. */
+export function explainedChecks({ checks, receiver }: Report): Check[] {
+  return receiver.counts ? [...checks, ...receiver.checks] : checks;
 }
 
 /** Each reason why something was not checked, with the checks that it affects. */
@@ -38,8 +68,24 @@ export function uncheckedLines(checks: readonly Check[]): string[] {
   return [...labels].map(([note, affected]) => `Not checked (${affected.join(", ")}): ${note}`);
 }
 
-export function verdict({ fit, checks }: Report): string {
-  const count = (status: Check["status"]): number => checks.filter((check) => check.status === status).length;
-  const tally = `${count("passed")} passed, ${count("failed")} failed, ${count("not applicable")} not applicable`;
-  return `${fit ? (count("failed") > 0 ? "Fit for air, with priority 3 faults" : "Fit for air") : "Not fit for air"}: ${tally}`;
+function tally(checks: readonly Check[]): string {
+  const count = (light: Light): number => checks.filter((check) => lightOf(check) === light).length;
+  const unchecked = count("not checked") > 0 ? `, ${count("not checked")} not checked` : "";
+  return `${count("passed")} passed, ${count("failed")} failed, ${count("not applicable")} not applicable${unchecked}`;
+}
+
+export function receiverVerdict({ receiver: { verdict, checks, counts } }: Report): string {
+  const opening = { fit: "fit", unfit: "not fit", unknown: "cannot tell" }[verdict];
+  if (counts) return `Receiver's view, ${opening}: ${tally(checks)}`;
+  return `Receiver's view, ${opening}, and not counted${verdict === "fit" ? "" : "; --receiver says why"}`;
+}
+
+export function verdict(report: Report): string {
+  const hasFaults = report.checks.some(({ status }) => status === "failed");
+  const opening = {
+    fit: hasFaults ? "Fit for air, with priority 3 faults" : "Fit for air",
+    unfit: "Not fit for air",
+    unknown: "Cannot tell",
+  }[report.verdict];
+  return `${opening}: ${tally(explainedChecks(report))}`;
 }

@@ -4,9 +4,7 @@ import { bareAudioOf, containerOf, HEAD_SIZE, mismatch, pesStreamOf, WrongConten
 import { MAX_PES_SIZE } from "../pes-splitter.js";
 import { findStartCodes } from "../start-code.js";
 import { findVideoFormat } from "./format.js";
-import { H264Syntax } from "./h264.js";
-import { HevcSyntax } from "./hevc.js";
-import { Mpeg2Syntax } from "./mpeg2.js";
+import { SYNTAXES } from "./key-frame.js";
 import type { Picture, VideoCodec, VideoSyntax } from "./syntax.js";
 
 /** A frame or a pair of fields, with the headers in front of it. */
@@ -32,8 +30,6 @@ function completed(
 ): VideoFrame {
   return { picture, pictureAt, missingDelimiters, bytes, position };
 }
-
-const SYNTAXES = { "MPEG-2": Mpeg2Syntax, "H.264": H264Syntax, HEVC: HevcSyntax };
 
 /** Recognises a bare MPEG-2, H.264 or HEVC stream and cuts it into frames. Every byte is in one of them. */
 export class VideoFrameSplitter {

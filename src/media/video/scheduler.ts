@@ -1,7 +1,17 @@
 import { viewOf } from "../../core/bytes.js";
 import { STAMP_HZ, StreamClock, TICKS_PER_STAMP } from "../../core/clock.js";
 import { DataError, once, type Warn } from "../../core/errors.js";
-import { NULL_PID, PACKET_SIZE, PCR_BYTE, writeHeader, writePcrPacket } from "../../core/packet.js";
+import {
+  NULL_PID,
+  PACKET_SIZE,
+  PCR_BYTE,
+  RANDOM_ACCESS_PAYLOAD,
+  writeCounter,
+  writeHeader,
+  writePcr,
+  writePcrPacket,
+  writeRandomAccessPacket,
+} from "../../core/packet.js";
 import {
   DTS_OFFSET,
   decodeTimeOf,
@@ -15,8 +25,9 @@ import {
 import { PesPacketizer } from "../../core/pes-packetizer.js";
 import { PacketBatch, type Sink, type Stage } from "../../core/stage.js";
 import { ClipTimeline } from "./clip-timeline.js";
-import { type Channel, Delivery, StartUpDelay, slotsPerPcr } from "./delivery.js";
+import { type Channel, Delivery, type FrameLoad, StartUpDelay, slotsPerPcr } from "./delivery.js";
 import type { FrameRate } from "./frame-rate.js";
+import { isKeyFrame, sizeOnAir } from "./key-frame.js";
 
 export interface VideoSchedule extends Channel {
   pid: number;
@@ -26,6 +37,11 @@ export interface VideoSchedule extends Channel {
   /** Told, before any output, how many 90 kHz ticks into the stream the first frame is decoded. */
   onStart?(delay: number): void;
   warn: Warn;
+}
+
+interface Frame extends FrameLoad {
+  pes: Uint8Array;
+  isKey: boolean;
 }
 
 /** Told a clip's first time stamps, after shifting. */
@@ -46,7 +62,7 @@ export class VideoScheduler implements Stage {
   private readonly pcrPeriod: number;
   private readonly timeline: ClipTimeline;
   private readonly startUp: StartUpDelay;
-  private readonly early: { pes: Uint8Array; time: number }[] = [];
+  private readonly early: Frame[] = [];
   private readonly warnOfRate: Warn;
   private readonly warnOfBreak: Warn;
   private listener: ClipListener | undefined;
@@ -87,11 +103,12 @@ export class VideoScheduler implements Stage {
         `a frame of ${8 * pes.length} bits is larger than the video buffer (vbv) of ${bufferBits} bits`,
       );
     }
-    const time = this.restamp(pes);
-    if (this.delivery) this.send(this.delivery, pes, time, sink);
+    const isKey = isKeyFrame(pes);
+    const frame = { pes, isKey, size: sizeOnAir(pes, isKey), time: this.restamp(pes) };
+    if (this.delivery) this.send(this.delivery, frame, sink);
     else {
-      this.early.push({ pes: new Uint8Array(pes), time });
-      if (this.startUp.add({ size: pes.length, time })) this.begin(false, sink);
+      this.early.push({ ...frame, pes: new Uint8Array(pes) });
+      if (this.startUp.add(frame)) this.begin(false, sink);
     }
     this.output.flush(sink);
   }
@@ -127,16 +144,22 @@ export class VideoScheduler implements Stage {
     this.schedule.onStart?.(delay);
     this.origin = (this.firstStamp - delay) * TICKS_PER_STAMP;
     this.delivery = new Delivery(this.schedule, delay);
-    for (const { pes, time } of early) this.send(this.delivery, pes, time, sink);
+    for (const frame of early) this.send(this.delivery, frame, sink);
     return this.delivery;
   }
 
-  private send(delivery: Delivery, pes: Uint8Array, time: number, sink: Sink): void {
+  private send(delivery: Delivery, frame: Frame, sink: Sink): void {
+    const { pes, time, isKey } = frame;
     const view = viewOf(pes);
     let done = 0;
-    const slack = delivery.place({ size: pes.length, time }, (slot, packets) => {
+    const slack = delivery.place(frame, (slot, packets) => {
       this.fillUpTo(slot, sink);
-      this.takeSlots(packets, sink, (at, count) => {
+      const isFlagged = isKey && done === 0;
+      if (isFlagged) {
+        done = Math.min(pes.length, RANDOM_ACCESS_PAYLOAD);
+        this.takeSlots(1, sink, (at) => this.writeRandomAccess(pes.subarray(0, done), at));
+      }
+      this.takeSlots(isFlagged ? packets - 1 : packets, sink, (at, count) => {
         done = this.packetizer.writeRun(view, done, count, this.output.bytes, this.output.view, at);
       });
     });
@@ -146,6 +169,20 @@ export class VideoScheduler implements Stage {
       `${rate} bit/s is too low for this video with a buffer of ${bufferBits} bits: frames are late from ` +
         `${(time / STAMP_HZ).toFixed(2)} s on. A rate of auto finds the lowest that works`,
     );
+  }
+
+  /** On the PCR's PID the flag may be set only beside a PCR. ISO/IEC 13818-1, 2.4.3.5. */
+  private writeRandomAccess(payload: Uint8Array, at: number): void {
+    const { packetizer } = this;
+    const { bytes } = this.output;
+    packetizer.counter = (packetizer.counter + 1) & 15;
+    writeRandomAccessPacket(bytes, at, this.schedule.pid, payload);
+    writeCounter(bytes, at, packetizer.counter);
+    writePcr(bytes, at, this.pcrAt(this.packets - this.untilPcr));
+  }
+
+  private pcrAt(packet: number): number {
+    return this.origin + this.clock.ticksAt(packet * PACKET_SIZE + PCR_BYTE);
   }
 
   private fillUpTo(slot: number, sink: Sink): void {
@@ -161,7 +198,7 @@ export class VideoScheduler implements Stage {
     const { output } = this;
     for (let left = slots; left > 0; ) {
       if (this.untilPcr === 0) {
-        const pcr = this.origin + this.clock.ticksAt(this.packets * PACKET_SIZE + PCR_BYTE);
+        const pcr = this.pcrAt(this.packets);
         writePcrPacket(output.bytes, output.add(sink), this.schedule.pid, this.packetizer.counter, pcr);
         this.packets += this.pcrPeriod;
         this.untilPcr = this.pcrPeriod - 1;

@@ -15,6 +15,7 @@ import {
 } from "./delivery.js";
 import { findVideoFormat } from "./format.js";
 import { type FrameRate, framePeriod, plausibleRate, STANDARD_RATES } from "./frame-rate.js";
+import { isKeyFrame, sizeOnAir } from "./key-frame.js";
 import { decodeStampOf } from "./scheduler.js";
 import type { VideoFormat } from "./syntax.js";
 
@@ -27,7 +28,7 @@ export class ClipSurvey {
 
   add(pes: Uint8Array): void {
     this.format ??= findVideoFormat(pesPayload(pes));
-    this.sizes.push(pes.length);
+    this.sizes.push(sizeOnAir(pes, isKeyFrame(pes)));
     this.stamps.push(decodeStampOf(pes) ?? -1);
   }
 

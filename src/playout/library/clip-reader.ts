@@ -5,7 +5,8 @@ import { durationOfFields } from "../../media/video/frame-rate.js";
 import type { Profile } from "../settings/profile.js";
 import { type FileReader, type Stretch, WAITING, type Waiting } from "./file-reader.js";
 import { blackFrames } from "./filler.js";
-import { audioHeaderOf, formatOfKeyFrame, type Media, type SurveyedTrack } from "./media.js";
+import { formatOfKeyFrame } from "../../media/video/key-frame.js";
+import { audioHeaderOf, type Media, type SurveyedTrack } from "./media.js";
 import { breakHevcLink } from "./recording-ends.js";
 import { TrackReader } from "./track-reader.js";
 

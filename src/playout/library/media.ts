@@ -1,12 +1,7 @@
 /** What is known of a clip's files once they have been surveyed. It is plain data, so that it can be cached. */
 import type { Stats } from "node:fs";
 import { type AudioHeader, readAudioHeader } from "../../media/audio/header.js";
-import { pesPayload } from "../../media/unwrap.js";
-import { findVideoFormat } from "../../media/video/format.js";
-import type { VideoFormat } from "../../media/video/syntax.js";
 import { AUDIO_PES_HEADER_SIZE, type AudioTraits, type VideoTraits } from "../settings/profile.js";
-
-const KEY_FRAME_SEARCH_BYTES = 4096;
 
 export interface ClipFiles {
   file: string;
@@ -74,11 +69,6 @@ export function isExcerpt(files: ClipFiles): boolean {
 /** What tells one state of a clip's file from another. */
 export function fingerprintOf({ size, mtimeMs }: Pick<Stats, "size" | "mtimeMs">): string {
   return `${size}:${mtimeMs}`;
-}
-
-/** What a frame says of its video, if decoding can start at it. */
-export function formatOfKeyFrame(pes: Uint8Array): VideoFormat | undefined {
-  return findVideoFormat(pesPayload(pes).subarray(0, KEY_FRAME_SEARCH_BYTES));
 }
 
 export function audioHeaderOf(pes: Uint8Array): AudioHeader | undefined {

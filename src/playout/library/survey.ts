@@ -11,13 +11,13 @@ import { receiverFor, whyAudioIsUnfit, whyVideoIsUnfit } from "../../media/recei
 import { ticksPerPacket } from "../../media/video/delivery.js";
 import { type FrameRate, framePeriod, STANDARD_RATES } from "../../media/video/frame-rate.js";
 import { levelLimits } from "../../media/video/levels.js";
+import { formatOfKeyFrame } from "../../media/video/key-frame.js";
 import { ClipSurvey, lowestRate } from "../../media/video/survey.js";
 import type { VideoFormat } from "../../media/video/syntax.js";
 import { type AudioTraits, PCR_INTERVAL_MS, SAMPLE_RATES } from "../settings/profile.js";
 import {
   audioHeaderOf,
   type ClipFiles,
-  formatOfKeyFrame,
   type Media,
   type SurveyedSound,
   type SurveyedTrack,

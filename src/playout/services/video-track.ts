@@ -1,7 +1,6 @@
 import { viewOf } from "../../core/bytes.js";
 import { PCR_HZ, TICKS_PER_STAMP } from "../../core/clock.js";
 import {
-  PAYLOAD_SIZE,
   RANDOM_ACCESS_PAYLOAD,
   writeDiscontinuity,
   writePcrPacket,
@@ -10,6 +9,7 @@ import {
 import { PesPacketizer } from "../../core/pes-packetizer.js";
 import { DecoderBuffer } from "../../media/video/decoder-buffer.js";
 import { JITTER_SLOTS, MAX_LEAD, ticksPerPacket } from "../../media/video/delivery.js";
+import { sizeOnAir } from "../../media/video/key-frame.js";
 import type { PidQueue } from "../../multiplexer/pid-queue.js";
 import type { SurveyedVideo } from "../library/media.js";
 import { PCR_INTERVAL_MS, type VideoTraits } from "../settings/profile.js";
@@ -96,7 +96,7 @@ export class VideoTrack {
   send(pes: Uint8Array, decodeTime: number, isKey: boolean): number {
     const { buffer } = this;
     const margin = (JITTER_SLOTS + 1) * buffer.packetTime;
-    const size = pes.length + (isKey ? PAYLOAD_SIZE - RANDOM_ACCESS_PAYLOAD : 0);
+    const size = sizeOnAir(pes, isKey);
     const runs: { start: number; packets: number }[] = [];
     const notBefore = decodeTime - MAX_LEAD * TICKS_PER_STAMP + margin;
     buffer.place({ size, notBefore, goneAt: decodeTime + margin }, (start, packets) => runs.push({ start, packets }));

@@ -10,7 +10,7 @@ import {
   findDescriptor,
 } from "../index.js";
 import { type PmtEntry, streamIdentifier } from "./pmt-entry.js";
-import { kindOf } from "./stream-kind.js";
+import { kindOf, type StreamKind } from "./stream-kind.js";
 
 /** What a PMT does not say of a service's video. */
 export interface PictureTraits {
@@ -29,7 +29,7 @@ interface Component {
   ISO_639_language_code?: string;
 }
 
-const CONTENT = { mpeg2Video: 1, mpegAudio: 2, text: 3, ac3: 4, h264: 5, aac: 6, hevc: 9 };
+const CONTENT = { mpeg2Video: 1, mpegAudio: 2, text: 3, ac3: 4, h264: 5, aac: 6, dts: 7, hevc: 9 };
 const TELETEXT = { subtitles: 0x01, pages: 0x02 };
 export const TELETEXT_TYPES = { initialPage: 1, subtitles: 2, hardOfHearing: 5 };
 export const STEREO = 0x03;
@@ -39,6 +39,16 @@ const SPECIAL_AUDIO: Record<number, number> = { 2: 0x41, 3: 0x40 };
 const AC3_STEREO = 0x42;
 const ENHANCED_AC3 = 0x80;
 const HEVC_UHD = 0x04;
+
+/** The kind of stream that a descriptor describes, if it is a component descriptor. */
+export function componentKind(entry: Descriptor): StreamKind["kind"] | undefined {
+  if (entry.descriptor !== "component_descriptor") return undefined;
+  const { stream_content: content, stream_content_ext: extension = 15 } = entry;
+  if (content === CONTENT.hevc) return (["video", "audio", "subtitles"] as const).at(extension);
+  if (content === CONTENT.mpeg2Video || content === CONTENT.h264) return "video";
+  if (content === CONTENT.text) return "subtitles";
+  return [CONTENT.mpegAudio, CONTENT.ac3, CONTENT.aac, CONTENT.dts].includes(content) ? "audio" : undefined;
+}
 
 function videoComponent(codec: string, picture: PictureTraits): Component | undefined {
   const { height, framesPerSecond, aspectRatio = 16 / 9, bitDepth = 8 } = picture;

@@ -1,5 +1,5 @@
 import { NULL_PID, PACKET_SIZE, PID_COUNT, pidOf } from "../../core/packet.js";
-import { SectionAssembler } from "../../core/section-assembler.js";
+import { SectionAssembler, type SectionPlace } from "../../core/section-assembler.js";
 import type { Sink } from "../../core/stage.js";
 import {
   type Descriptor,
@@ -24,6 +24,15 @@ export interface Service {
 
 export function serviceName(service: Service): string | undefined {
   return service.sdt && findDescriptor(service.sdt.service_descriptor_loop, "service_descriptor")?.service_name;
+}
+
+export function serviceTypeIn({ service_descriptor_loop }: SdtEntry): number | undefined {
+  return findDescriptor(service_descriptor_loop, "service_descriptor")?.service_type;
+}
+
+/** A status that is undefined counts as running. TR 101 211, 4.3. */
+export function isRunning({ running_status }: SdtEntry): boolean {
+  return running_status === 0 || running_status === 4;
 }
 
 /** The PIDs that CA descriptors name. */
@@ -93,7 +102,7 @@ export class StreamTables {
    * @param options.isExact for tables that are to be sent on: text then comes in whichever form gives the same bytes
    */
   constructor(
-    private readonly onSection?: (pid: number, section: Uint8Array) => void,
+    private readonly onSection?: (pid: number, section: Uint8Array, place: SectionPlace) => void,
     options: { isExact?: boolean } = {},
   ) {
     this.isExact = options.isExact ?? false;
@@ -107,10 +116,10 @@ export class StreamTables {
     for (let at = 0; at < batch.length; at += PACKET_SIZE) this.pushPacket(batch, at, pidOf(batch, at));
   }
 
-  /** Returns whether the packet belongs to a table. */
-  pushPacket(batch: Uint8Array, at: number, pid: number): boolean {
+  /** Returns whether the packet belongs to a table. @param time for the place of a section that it starts */
+  pushPacket(batch: Uint8Array, at: number, pid: number, time = 0): boolean {
     const reader = this.readers[pid];
-    reader?.assembler.pushPacket(batch, at, reader.sink);
+    reader?.assembler.pushPacket(batch, at, reader.sink, time);
     return reader !== undefined;
   }
 
@@ -143,6 +152,10 @@ export class StreamTables {
     return this.sdt.sections.at(0)?.original_network_id;
   }
 
+  get description(): SectionNamed<"service_description_section">[] {
+    return this.sdt.sections;
+  }
+
   get network(): SectionNamed<"network_information_section">[] {
     return this.nit.sections;
   }
@@ -154,19 +167,18 @@ export class StreamTables {
   }
 
   private watch(pid: number): void {
-    this.readers[pid] ??= {
-      assembler: new SectionAssembler(pid),
-      sink: { write: (section) => this.take(pid, section) },
-    };
+    if (this.readers[pid]) return;
+    const assembler = new SectionAssembler(pid);
+    this.readers[pid] = { assembler, sink: { write: (section) => this.take(pid, section, assembler) } };
   }
 
-  private take(pid: number, section: Uint8Array): void {
+  private take(pid: number, section: Uint8Array, place: SectionPlace): void {
     if (section.length >= 12 && this.tableOf(pid, section)?.take(section)) {
       this.revision++;
       if (pid === PAT_PID) this.followPat();
     }
     this.tableIds.add(section[0]);
-    this.onSection?.(pid, section);
+    this.onSection?.(pid, section, place);
   }
 
   private tableOf(pid: number, section: Uint8Array): { take(section: Uint8Array): boolean } | undefined {
