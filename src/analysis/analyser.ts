@@ -70,7 +70,7 @@ export class Analyser {
   readonly pids: PidState[] = [];
   private readonly byPid = new Array<PidState | undefined>(PID_COUNT).fill(undefined);
   private readonly nulls = this.stateOf(NULL_PID);
-  private readonly view: ReceiverView;
+  readonly view: ReceiverView;
   private readonly timer: StreamTimer;
   private readonly timed: Sink = { write: (batch) => this.timer.push(batch) };
   private readonly continuity = new BatchContinuity();

@@ -45,7 +45,7 @@ export class Findings {
     const ownKey = `${pid} ${service} ${kind}`;
     const hasRoom = known.size < MAX_SERVICE_FAULTS || known.has(ownKey);
     const key = hasRoom ? ownKey : String(pid);
-    const firstSeconds = this.isTimed ? this.time : null;
+    const firstSeconds = this.isTimed ? Math.round(1e6 * this.time) / 1e6 : null;
     const serviceId = hasRoom ? service : undefined;
     const fault = known.get(key) ?? { pid, serviceId, count: 0, firstPacket: this.packet, firstSeconds, message };
     this.faults.set(indicator, known.set(key, fault));

@@ -73,7 +73,8 @@ function onTransport(analyser: Analyser, indicator: Indicator, applied: boolean)
   return [needsPmt && !hasPmt ? doubt("no PMT was found") : TOO_SHORT];
 }
 
-function onReceiver({ pids, tables, options }: Analyser, indicator: ReceiverIndicator, applied: boolean): Note[] {
+function onReceiver({ pids, tables, options, view }: Analyser, indicator: ReceiverIndicator, applied: boolean): Note[] {
+  if (view.unconfirmed.has(indicator)) return [doubt("tables disagree just now, which may be a change in progress")];
   if (indicator === "Format_error" || indicator === "Random_access_error") {
     const judged = pids.filter(indicator === "Format_error" ? isMedia : isVideo).filter(({ role }) => role);
     if (judged.length === 0 && !applied)

@@ -8,6 +8,8 @@ import { type Findings, milliseconds, TOLERANCE } from "./findings.js";
 import { RESERVED, RULES, type Rule, TABLE_IDS } from "./table-rules.js";
 
 const STUFFING_TABLE_ID = 0x72;
+/** From the TDT on, the tables that we know have short sections. */
+const FIRST_SHORT_TABLE_ID = 0x70;
 /** EN 300 468, 5.1.4. */
 const MIN_GAP = 0.025;
 /** A full guide for several hundred services. Sections beyond it are not timed. */
@@ -35,6 +37,10 @@ interface Sighting {
 
 /** How a section compares with the last of its table and number. */
 export type Novelty = "first" | "same" | "changed";
+
+function isLongSection(section: Uint8Array): boolean {
+  return (section[1] & 0x80) !== 0 && section.length >= 12;
+}
 
 function wordAt(bytes: Uint8Array, at: number): number {
   return (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
@@ -74,7 +80,14 @@ export class TableChecks {
       }
     }
     const guard = RESERVED.get(pid);
-    if (rule && rule.pid === (guard && pid)) {
+    const isInPlace = rule !== undefined && rule.pid === (guard && pid);
+    if (isInPlace && tableId < FIRST_SHORT_TABLE_ID && !isLongSection(section)) {
+      findings.fault(
+        rule.indicator,
+        pid,
+        `a section of the ${rule.name} lacks its version and CRC: rebuild it with tables2ts`,
+      );
+    } else if (isInPlace) {
       this.takeSound(pid, section, rule, place);
     } else if (guard && !(tableId === STUFFING_TABLE_ID && pid >= NIT_PID)) {
       findings.fault(
@@ -98,7 +111,7 @@ export class TableChecks {
   private takeSound(pid: number, section: Uint8Array, rule: Rule, place: SectionPlace): void {
     const { findings } = this;
     const { name } = rule;
-    const isLong = (section[1] & 0x80) !== 0 && section.length >= 12;
+    const isLong = isLongSection(section);
     const extension = isLong ? (section[3] << 8) | section[4] : 0;
     const stream = pid === EIT_PID ? wordAt(section, 8) : pid === SDT_PID ? wordAt(section, 8) >>> 16 : 0;
     // Services of other streams may share an id, so a byte of their stream's ids tells them apart.

@@ -7,17 +7,29 @@ import { TableError } from "./syntax/error.js";
 import { sameBytes, type Values } from "./syntax/field.js";
 import { structureOf } from "./syntax/structure.js";
 import type { TableDeclaration, TableSet } from "./syntax/table.js";
+import { atscTables } from "./tables/atsc.js";
 import { type Section, type SectionNamed, TABLES, type TableInput, type TableName } from "./tables/index.js";
+import { isdbTables } from "./tables/isdb.js";
 
 export interface DecodeOptions extends ReadOptions {
   /** Private tables, by names that start with `user_`. They win over ours with the same table_id. */
   tables?: TableSet;
 }
 
+/** ATSC and ISDB give the same ids to different tables. */
+function isForeign(name: string, standard: ReadOptions["standard"]): boolean {
+  return standard === "isdb" ? name in atscTables : standard === "atsc" && name in isdbTables;
+}
+
 /** The name and declaration of the table with this table_id. */
-export function tableWithId(id: number, own: TableSet = {}): [string, TableDeclaration] | undefined {
+export function tableWithId(
+  id: number,
+  own: TableSet = {},
+  standard?: ReadOptions["standard"],
+): [string, TableDeclaration] | undefined {
   for (const set of [own, TABLES]) {
-    for (const name in set) if (set[name].ids.includes(id)) return [name, set[name]];
+    for (const name in set)
+      if (set[name].ids.includes(id) && !(set === TABLES && isForeign(name, standard))) return [name, set[name]];
   }
   return undefined;
 }
@@ -26,7 +38,7 @@ function read(section: Uint8Array, options: DecodeOptions, exact: boolean): Valu
   if (sectionSize(section) !== section.length) {
     throw new TableError(`the section has ${section.length} bytes, but its header says ${sectionSize(section)}`);
   }
-  const [name, declaration] = tableWithId(section[0], options.tables) ?? [];
+  const [name, declaration] = tableWithId(section[0], options.tables, options.standard) ?? [];
   // Private tables share ids, and a short section cannot be the long one that we know.
   if (!declaration || (declaration.isLong && section[0] >= 0x80 && !hasCrc(section)))
     return { table: "unknown", data: new Uint8Array(section) };

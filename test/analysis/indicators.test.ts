@@ -183,3 +183,22 @@ test("a programme clock 30 ppm fast is no fault, but the wrong rate is", () => {
     expect.stringMatching(/the PCRs run at 3008000 bit\/s, not 3010000/),
   ]);
 });
+
+test("the gap between sections runs from the last byte of one to the first of the next", () => {
+  // Each section takes three packets, 20 ms apart: their ends are 60 ms apart, but their gaps only 20 ms or so.
+  const service_loop = [
+    {
+      service_id: 1,
+      service_descriptor_loop: Array(2).fill({ descriptor: "unknown", tag: 0x80, data: "00".repeat(255) }),
+    },
+  ];
+  const sdt = tablePackets(17, {
+    table: "service_description_section",
+    transport_stream_id: 1,
+    original_network_id: 1,
+    service_loop,
+  });
+  const faultsAt = (rate) => faultsOf(analyse(makeMultiplex({ seconds: 1, sdt: [rate, sdt] })));
+  expect(faultsAt(75_200)).toEqual([expect.stringMatching(/^SDT_error .* sections (19|20) ms apart/)]);
+  expect(faultsAt(50_000)).toEqual([]);
+});

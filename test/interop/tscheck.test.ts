@@ -31,6 +31,16 @@ test.each(readdirSync(shared("data/captures")).filter((name) => name.endsWith(".
   },
 );
 
+/** A camera's file, and no broadcast: ffprobe too says that it is 4:2:2. */
+const TRUE_ALARMS = { "mpeg2-dts.ts": ["Format_error", "Random_access_error"] };
+
+test.each(readdirSync(shared("data/captures")).filter((name) => name.endsWith(".ts")))(
+  "the receiver's view raises no false alarm on %s",
+  (name) => {
+    expect(withStatus(reportOn(shared(`data/captures/${name}`)).receiver, "failed")).toEqual(TRUE_ALARMS[name] ?? []);
+  },
+);
+
 test.each([
   ["MPEG-2 720x576", "MPEG audio 48 kHz", "-c:v mpeg2video -bufsize 1835k -c:a mp2"],
   ["H.264 720x576", "AC-3 48 kHz", "-c:v libx264 -preset ultrafast -bufsize 2M -c:a ac3"],
@@ -70,10 +80,13 @@ test("the page draws its lights and charts with nothing fetched, and a service c
   page.on("request", (request) => requests.push(request.url()));
   await page.goto(`file://${scratch("report.html")}`);
   expect(await page.locator("canvas").count()).toBe(3);
-  expect([await page.locator("li.passed").count(), await page.locator("li.failed").allTextContents()]).toEqual([
-    25,
-    ["TDT (1)"],
-  ]);
+  expect([
+    await page.locator(".priority li.passed").count(),
+    await page.locator(".priority li.failed").allTextContents(),
+  ]).toEqual([25, ["TDT (1)"]]);
   expect(await page.locator("td").allTextContents()).toContain(service_name);
+  const charts = JSON.parse(await page.locator("#chart-data").textContent());
+  const video = charts.map(({ lines }) => lines.find(({ label }) => label === `${service_name}, PID 2064`).colour);
+  expect(new Set(video).size).toBe(1);
   expect([errors, requests.length]).toEqual([[], 1]);
 });

@@ -5,8 +5,8 @@ import { MemorySink } from "../../src/core/stage.js";
 import { AudioScheduler } from "../../src/media/audio/scheduler.js";
 import { VideoScheduler } from "../../src/media/video/scheduler.js";
 import { ClipSurvey, lowestRate } from "../../src/media/video/survey.js";
-import { decoderModel, dtsOf, pesOn, ptsOf } from "../support/media.js";
-import { continuityErrors, decodeTime, packetsOf, pcr, pid } from "../support/streams.js";
+import { decoderModel, dtsOf, mpeg2, pesOn, ptsOf } from "../support/media.js";
+import { continuityErrors, decodeTime, PCR_RANGE, packetsOf, pcr, pid } from "../support/streams.js";
 
 function makePes(size, pts, dts, id = 0xe0) {
   const pes = Buffer.alloc(size, 0x55);
@@ -172,5 +172,25 @@ test.each([
     }
     expect([...offsets]).toEqual([0]);
     expect(Math.max(...leads) - Math.min(...leads)).toBeLessThan(2 * (samplesPerFrame / sampleRate) * 90000);
+  },
+);
+
+test.each([20, 101, 102, 103, 284, 285, 3000])(
+  "a key frame with a slice of %i bytes is flagged, beside an exact PCR",
+  (size) => {
+    const frames = [mpeg2("S G I0", { size }), mpeg2("P1", { size }), mpeg2("S G I0", { size })];
+    const clip = frames.map((frame, n) => Buffer.concat([makePes(19, 3600 * (n + 1), 3600 * n), frame]));
+    const scheduler = new VideoScheduler({ ...PAL, rate: 1_504_000, warn: () => {} });
+    const sink = new MemorySink();
+    for (const pes of clip) scheduler.push(Buffer.from(pes), sink);
+    scheduler.end(sink);
+    const stream = Buffer.from(sink.bytes());
+    const packets = packetsOf(stream);
+    const isFlagged = (packet) => (packet[3] & 0x20) !== 0 && (packet[5] & 0x50) === 0x50;
+    expect(packets.filter((packet) => packet[1] & 0x40).map(isFlagged)).toEqual([true, false, true]);
+    const origins = packets.flatMap((packet, index) =>
+      pcr(packet) === undefined ? [] : (pcr(packet) - 27_000 * index + PCR_RANGE) % PCR_RANGE,
+    );
+    expect([new Set(origins).size, continuityErrors(stream), pesOn(stream, 100)]).toEqual([1, 0, clip]);
   },
 );

@@ -95,3 +95,9 @@ test("private tables and descriptors are declared as ours are, and survive as by
   expect(unknown).toMatchObject({ descriptor: "unknown", tag: 0x90 });
   expect(hex(psi.encodeDescriptor(unknown))).toBe("9005035a6fc865");
 });
+
+test("under ISDB, ATSC's table ids are not read as ATSC's", () => {
+  const mgt = psi.encodeSection({ table: "master_guide_section" });
+  const names = [undefined, "atsc", "isdb"].map((standard) => psi.decodeSection(mgt, { standard }).table);
+  expect(names).toEqual(["master_guide_section", "master_guide_section", "unknown"]);
+});

@@ -23,6 +23,7 @@ export const reference = (kind, key) => ({
   carouselId: 1,
   moduleId: 1,
   associationTag: 11,
+  timeout: 60e6,
   transactionId: 0x80000002,
 });
 
@@ -34,7 +35,7 @@ export function handMade(messages, declaredSize = undefined) {
     declaredSize === undefined ? "" : `090508${declaredSize.toString(16).padStart(8, "0")}`,
     "hex",
   );
-  const module = { id: 1, version: 0, size: data.length, data, info: moduleInfo(11, userInfo) };
+  const module = { id: 1, version: 0, size: data.length, data, info: moduleInfo(11, userInfo, 60e6) };
   const download = { downloadId: 1, blockSize: 4066 };
   return [
     dsiSection({ transactionId: 0x80000000, privateData: gatewayInfo(ior(reference("srg", 0))) }),

@@ -49,3 +49,37 @@ test("live input logs its faults, serves metrics, and reports when stopped", asy
   job.child.kill("SIGINT");
   expect([await job.exited, output().toString()]).toEqual([1, expect.stringContaining('"tscaster demo"')]);
 });
+
+test("what could not be checked is never called fit, and fails a strict run if it is essential", () => {
+  succeed("cat pat.ts pmt.ts sdt.ts > tables.ts");
+  writeScratch("short.ts", makeMultiplex({ seconds: 1, nit: null }));
+  const outcomes = ["tables.ts", "tables.ts --strict", "short.ts --strict"].map((words) => {
+    const { status, text } = run(`tscheck ${words}`);
+    return [status, /^Cannot tell: .* not checked$/m.test(text), JSON.parse(run(`tscheck ${words} --json`).text).fit];
+  });
+  expect(outcomes).toEqual([
+    [0, true, false],
+    [1, true, false],
+    [0, true, false],
+  ]);
+});
+
+test("the receiver's view counts only when asked, faults name their service, and a cure is given once", () => {
+  writeScratch("in.ts", makeMultiplex({ seconds: 3 }));
+  expect(succeed("tscheck in.ts").text).toContain("Receiver's view, not fit, and not counted");
+  const { status, text } = run("tscheck in.ts --country GBR");
+  expect([status, text.split("\n").filter((line) => line.length > 80)]).toEqual([1, []]);
+  expect(text).toContain('Guide_error: service 1 "tscaster demo", PID 18,');
+  writeScratch("twice.ts", Buffer.concat([makeMultiplex({ seconds: 1 }), makeMultiplex({ seconds: 1 })]));
+  const joined = run("tscheck twice.ts").text;
+  expect([joined.match(/Continuity_count_error/g).length, joined.match(/tsfixcc/g).length]).toEqual([3, 1]);
+});
+
+test.each(["GBR", "FRA", "DEU", "ITA", "SWE"])("tscast's example is fit for the sets of %s", (country) => {
+  succeed(
+    `tscaster init . && echo "country: ${country}" >> multiplex.yaml && tscast multiplex.yaml --to out.ts --duration 4`,
+  );
+  expect(succeed(`tscheck out.ts --strict --receiver --country ${country}`).text).toMatch(
+    /^Fit for air: 3[89] passed, 0 failed/m,
+  );
+});

@@ -2,6 +2,7 @@ import { decodeSectionAs, decodeSectionExactly, encodeText, type Text, type Text
 import type { StreamTables } from "../../psi/live/stream-tables.js";
 import { encodingOf } from "../../psi/text/text.js";
 import { type Findings, TOLERANCE } from "../findings.js";
+import type { Indicator } from "../indicators.js";
 import type { Novelty } from "../table-checks.js";
 import { RULES, TABLE_IDS } from "../table-rules.js";
 import { type Complaint, Complaints, type Eit, type Reception, type Source } from "./complaint.js";
@@ -70,6 +71,8 @@ function textTablesIn(bytes: Uint8Array): [number, TextEncoding[]][] {
  * since, and they still do: a multiplexer cannot change them all at once.
  */
 export class ReceiverView {
+  /** The checks with a disagreement that may yet prove to be a transition. */
+  readonly unconfirmed = new Set<Indicator>();
   private readonly guides = new Map<number, { heard: number; sections: Map<number, Eit> }>();
   /** By service: when its schedule last came, and since when the SDT has promised one. */
   private readonly schedules = { heard: new Map<number, number>(), promised: new Map<number, number>() };
@@ -143,7 +146,7 @@ export class ReceiverView {
     findings.apply(...complaints.judged);
     const earlier = this.standing;
     this.standing = new Map();
-    this.nextLook = findings.time + LOOK_SECONDS;
+    this.unconfirmed.clear();
     for (const complaint of complaints.found) {
       const { indicator, pid, serviceId, message } = complaint;
       const key = `${pid} ${serviceId} ${message}`;
@@ -152,8 +155,9 @@ export class ReceiverView {
       if (state.isReported) continue;
       state.isReported = isSettled || this.isConfirmed(complaint, state.since);
       if (state.isReported) findings.fault(indicator, pid, message, serviceId, message);
-      else this.nextLook = 0;
+      else this.unconfirmed.add(indicator);
     }
+    this.nextLook = this.unconfirmed.size > 0 ? 0 : findings.time + LOOK_SECONDS;
   }
 
   private isConfirmed({ sources, serviceId }: Complaint, since: number): boolean {

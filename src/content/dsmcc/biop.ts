@@ -1,5 +1,5 @@
 /** Writes the objects of an object carousel. TR 101 202, 4.7; TS 102 809, annex B. */
-import { NO_TIMEOUT, TAP_USE } from "./download.js";
+import { TAP_USE } from "./download.js";
 import { Writer } from "./wire.js";
 
 export const BIOP_MAGIC = 0x42494f50;
@@ -24,6 +24,8 @@ export interface Reference {
   associationTag: number;
   /** Of the DII that lists the module. */
   transactionId: number;
+  /** The microseconds to wait for that DII. */
+  timeout: number;
 }
 
 export interface Binding {
@@ -49,7 +51,7 @@ function writeIor(out: Writer, target: Reference): Writer {
     );
     out.uint(4, IOR_TAG.connectionBinder).sized(1, () => {
       out.uint(1, 1).uint(2, 0).uint(2, TAP_USE.delivery).uint(2, target.associationTag);
-      out.sized(1, () => out.uint(2, 1).uint(4, target.transactionId).uint(4, NO_TIMEOUT));
+      out.sized(1, () => out.uint(2, 1).uint(4, target.transactionId).uint(4, target.timeout));
     });
   });
 }
@@ -63,9 +65,9 @@ export function gatewayInfo(gatewayIor: Uint8Array): Uint8Array {
   return new Writer().bytes(gatewayIor).uint(4, 0).written;
 }
 
-/** BIOP::ModuleInfo. */
-export function moduleInfo(associationTag: number, userInfo: Uint8Array): Uint8Array {
-  const info = new Writer().uint(4, NO_TIMEOUT).uint(4, NO_TIMEOUT).uint(4, 1);
+/** BIOP::ModuleInfo. @param timeout in microseconds, for the module and for its next block, which may be a cycle away */
+export function moduleInfo(associationTag: number, userInfo: Uint8Array, timeout: number): Uint8Array {
+  const info = new Writer().uint(4, timeout).uint(4, timeout).uint(4, 1);
   return info.uint(1, 1).uint(2, 0).uint(2, TAP_USE.object).uint(2, associationTag).uint(1, 0).sized(1, userInfo)
     .written;
 }

@@ -11,7 +11,6 @@ export const DOWNLOAD_PROTOCOL = 0x1103;
 export const MESSAGE_ID = { dii: 0x1002, ddb: 0x1003, dsi: 0x1006 };
 export const MAX_BLOCK_SIZE = 4066;
 export const MAX_BLOCKS = 65536;
-export const NO_TIMEOUT = 0xffffffff;
 export const TAP_USE = { event: 0x0d, delivery: 0x16, object: 0x17 };
 export const SERVER_ID_SIZE = 20;
 
@@ -131,16 +130,20 @@ export function blockCount(size: number, blockSize: number, name: string): numbe
   throw new DataError(`${name}: ${size} bytes are more than a module's ${MAX_BLOCKS} blocks of ${blockSize}; ${cure}`);
 }
 
-/** Every DDB of a module, whose size `blockCount` must have accepted. */
+/**
+ * Every DDB of a module, whose size `blockCount` must have accepted. All have the same last_section_number, which is
+ * the highest of their numbers (TR 101 202, table 4.16), or `maxLast` if that is less.
+ */
 export function* moduleSections(
   { downloadId, blockSize }: Pick<Dii, "downloadId" | "blockSize">,
   { id, version, data }: { id: number; version: number; data: Uint8Array },
+  maxLast = 0xff,
 ): Generator<Buffer> {
   const last = Math.ceil(data.length / blockSize) - 1;
   for (let number = 0; number <= last; number++) {
     const piece = data.subarray(number * blockSize, (number + 1) * blockSize);
     const block = { downloadId, moduleId: id, moduleVersion: version, blockNumber: number, data: piece };
-    yield ddbSection(block, number & 255, number >> 8 === last >> 8 ? last & 255 : 255);
+    yield ddbSection(block, number & 255, Math.min(last, maxLast));
   }
 }
 
@@ -160,6 +163,23 @@ export function* withHead(
     }
   }
   for (; heads < times; heads++) yield* head;
+}
+
+/** Repeats `control` wherever `spacing` bytes of a cycle's blocks would otherwise pass without it. */
+export function* withControlEvery(
+  spacing: number,
+  control: readonly Uint8Array[],
+  cycle: Iterable<Uint8Array>,
+): Generator<Uint8Array> {
+  let since = 0;
+  for (const section of cycle) {
+    if (section[0] === CONTROL_TABLE_ID) since = 0;
+    else if (since > 0 && since + section.length > spacing) {
+      yield* control;
+      since = section.length;
+    } else since += section.length;
+    yield section;
+  }
 }
 
 export interface GroupEntry {

@@ -21,9 +21,11 @@ import {
   type ModuleEntry,
   moduleSections,
   transactionId,
+  withControlEvery,
   withHead,
 } from "./download.js";
 import { layOut, type PlacedObject, type Places, placesOf } from "./layout.js";
+import { controlSpacing, diiTimeout, moduleTimeout } from "./timing.js";
 import { type Directory, shown } from "./tree.js";
 import { Writer } from "./wire.js";
 
@@ -35,14 +37,18 @@ export interface CarouselSettings {
   /** By default `except-solo`: everything but `*.solo` files, which get a module each. */
   compress?: "none" | "all" | "except-solo";
   blockSize?: number;
+  /** Of the first build. By default it toggles with `version`. */
   updateFlag?: number;
+  /** The bit/s that it will be sent at, which sets its timeouts and how often the DSI and DIIs come. */
+  rate?: number;
   /** How often in a cycle the DSI, the DIIs and the gateway are sent. By default twice. */
   mounts?: number;
   /** Gives the sections of the DSI and DIIs their message's version, as OpenCaster does, and not the standard's 0. */
   versionedControlSections?: boolean;
 }
 
-interface Module extends ModuleEntry {
+interface Module extends Omit<ModuleEntry, "info"> {
+  userInfo: Uint8Array;
   /** Of the content before compression. */
   digest: string;
   data: Uint8Array;
@@ -65,10 +71,16 @@ const CONTROL_VERSIONS = 1 << 14;
 const MODULES_PER_DII = { plain: 139, compressed: 112 };
 const COMPRESSED_MODULE_TAG = 0x09;
 const DEFLATE = 0x08;
+/** Receivers' behaviour is undefined at 0xFF, even in a module of more blocks. TS 102 809, table B.2. */
+const MAX_LAST_SECTION = 0xfe;
+/** The blocks between repeats of the DSI and DIIs are at least so many times their size. */
+const BLOCKS_TO_CONTROL = 4;
+/** A DDB's headers and CRC, and its share of those of packets. */
+const BLOCK_OVERHEAD = 120;
 
 /** An object carousel. Each update raises the version of only the modules and DIIs that it changes. */
 export class ObjectCarousel {
-  private readonly settings: Required<CarouselSettings>;
+  private readonly settings: Required<Omit<CarouselSettings, "rate">> & Pick<CarouselSettings, "rate">;
   /** Where each module is put together: fresh memory costs more than the copying. */
   private readonly scratch = new Writer();
   places: Places | undefined;
@@ -84,7 +96,13 @@ export class ObjectCarousel {
   ) {
     this.versions = memory.versions ?? new VersionKeeper();
     this.places = memory.places;
-    const { version = 0, compress = "except-solo", blockSize = MAX_BLOCK_SIZE, updateFlag = 0, mounts = 2 } = settings;
+    const {
+      version = 0,
+      compress = "except-solo",
+      blockSize = MAX_BLOCK_SIZE,
+      updateFlag = version & 1,
+      mounts = 2,
+    } = settings;
     this.settings = { versionedControlSections: false, ...settings, version, compress, blockSize, updateFlag, mounts };
   }
 
@@ -111,7 +129,10 @@ export class ObjectCarousel {
       const digest = Buffer.from(module.digest, "base64").readUInt32BE();
       module.version = this.versionOf(`module ${module.id}`, digest, MODULE_VERSIONS, this.settings.version);
     }
-    this.diis = groupBy(modules, ({ id }) => this.diiOf(id)).map(([number, listed]) => this.list(number, listed));
+    const timeout = moduleTimeout(this.cycleBytes, this.settings.rate);
+    this.diis = groupBy(modules, ({ id }) => this.diiOf(id)).map(([number, listed]) =>
+      this.list(number, listed, timeout),
+    );
     const gateway = this.referenceTo(layout.objects[layout.objects.length - 1]);
     this.dsi = dsiSection({ ...this.control(0, 0), privateData: gatewayInfo(ior(gateway)) });
     return changed.map(({ id }) => id);
@@ -121,17 +142,30 @@ export class ObjectCarousel {
   sections(): Iterable<Uint8Array> {
     const download = { downloadId: this.settings.carouselId, blockSize: this.settings.blockSize };
     const [gateway, ...rest] = this.modules.values();
-    return withHead(
-      [this.dsi, ...this.diis, ...moduleSections(download, gateway)],
+    const control = [this.dsi, ...this.diis];
+    const cycle = withHead(
+      [...control, ...moduleSections(download, gateway, MAX_LAST_SECTION)],
       this.settings.mounts,
-      rest.map((module) => moduleSections(download, module)),
+      rest.map((module) => moduleSections(download, module, MAX_LAST_SECTION)),
       rest.reduce((sum, { blocks }) => sum + blocks, 0),
+    );
+    return withControlEvery(
+      Math.max(controlSpacing(this.settings.rate), BLOCKS_TO_CONTROL * sizeOf(control)),
+      control,
+      cycle,
     );
   }
 
   /** One cycle, with the continuity counter from 0. Whatever loops it must renumber the packets. */
   packets(pid: number): Uint8Array {
     return packetizeSections(pid, this.sections());
+  }
+
+  /** At most, with every repeat. */
+  private get cycleBytes(): number {
+    const [gateway, ...rest] = [...this.modules.values()].map(({ size, blocks }) => size + blocks * BLOCK_OVERHEAD);
+    const head = gateway + Math.ceil(this.modules.size / MODULES_PER_DII.compressed) * MAX_BLOCK_SIZE;
+    return this.settings.mounts * head + rest.reduce((sum, size) => sum + size, 0) * (1 + 1 / BLOCKS_TO_CONTROL);
   }
 
   private diiOf(moduleId: number): number {
@@ -148,9 +182,10 @@ export class ObjectCarousel {
 
   /** It names the DII's first transaction id for good, or every directory would change with any file. */
   private referenceTo({ family, entry, moduleId, key }: PlacedObject): Reference {
-    const { carouselId, associationTag } = this.settings;
+    const { carouselId, associationTag, rate } = this.settings;
     const { transactionId } = this.control(this.diiOf(moduleId), 0);
-    return { kind: family === "srg" ? "srg" : entry.kind, carouselId, moduleId, key, associationTag, transactionId };
+    const kind = family === "srg" ? "srg" : entry.kind;
+    return { kind, carouselId, moduleId, key, associationTag, transactionId, timeout: diiTimeout(rate) };
   }
 
   private messageOf({ entry, key, family, children }: PlacedObject): Uint8Array[] {
@@ -165,7 +200,7 @@ export class ObjectCarousel {
   }
 
   private moduleOf(id: number, objects: PlacedObject[]): Module {
-    const { compress, associationTag, blockSize } = this.settings;
+    const { compress, blockSize } = this.settings;
     const scratch = this.scratch.clear();
     for (const object of objects) for (const piece of this.messageOf(object)) scratch.bytes(piece);
     const content = scratch.written;
@@ -181,15 +216,16 @@ export class ObjectCarousel {
       id,
       version: 0,
       size: data.length,
-      info: moduleInfo(associationTag, userInfo.written),
+      userInfo: userInfo.written,
       digest,
       data,
       blocks: blockCount(data.length, blockSize, shown(objects[0].path.slice(1)) || "the top folder"),
     };
   }
 
-  private list(identification: number, modules: Module[]): Buffer {
-    const { carouselId: downloadId, blockSize } = this.settings;
+  private list(identification: number, listed: Module[], timeout: number): Buffer {
+    const { carouselId: downloadId, blockSize, associationTag } = this.settings;
+    const modules = listed.map((module) => ({ ...module, info: moduleInfo(associationTag, module.userInfo, timeout) }));
     const sectionAt = (revision: number): Buffer =>
       diiSection({ ...this.control(identification, revision), downloadId, blockSize, modules });
     const unversioned = sectionAt(0);

@@ -1,7 +1,8 @@
 /** A firmware image as a DVB system software update. TS 102 006. */
 import { crc32 } from "../../core/crc.js";
-import { DataError } from "../../core/errors.js";
+import { DataError, UsageError, type Warn } from "../../core/errors.js";
 import { packetizeSections } from "../../core/section-packetizer.js";
+import type { VersionKeeper } from "../../core/versions.js";
 import { type DescriptorInput, encodeDescriptor, type TableInput } from "../../psi/index.js";
 import { DATA_STREAM_TYPE, type PmtEntry, pmtEntry, streamIdentifier } from "../../psi/live/pmt-entry.js";
 import {
@@ -13,8 +14,10 @@ import {
   MAX_BLOCKS,
   moduleSections,
   transactionId,
+  withControlEvery,
   withHead,
 } from "./download.js";
+import { controlSpacing } from "./timing.js";
 import { Writer } from "./wire.js";
 
 export const MAX_IMAGE_BYTES = MAX_BLOCKS * MAX_BLOCK_SIZE;
@@ -31,6 +34,8 @@ export interface SoftwareUpdate {
   hardwareVersion?: number;
   /** Of the carousel. */
   pid: number;
+  /** The carousel's bit/s, which sets how often its DSI and DII come. Without it they suit 110 kbit/s or more. */
+  rate?: number;
   /** By default 1. */
   componentTag?: number;
   /** If given, the PMT announces a UNT on this PID. */
@@ -41,8 +46,40 @@ const SSU_BROADCAST_ID = 0x000a;
 const SSU_LINKAGE = 0x09;
 const UPDATE_TYPE = { plain: 1, withUnt: 2 };
 const IEEE_OUI = 1;
-/** The DSI and DII must recur within 5 s. This many blocks take 2.1 s at 250 kbit/s, and 5 s at 107 kbit/s. */
-const BLOCKS_PER_HEAD = 16;
+/** DVB's own, which stands for any maker. TS 102 006, 7.1 and 9.6.2.2. */
+const DVB_OUI = 0x00015a;
+/** The DSI and DII must recur within 5 s (TS 102 006, 9.7). At this rate they and one block take 3.8 s. */
+export const MIN_UPDATE_RATE = 10_000;
+/** A module's version has eight bits. */
+const REVISIONS = 256;
+
+export function checkUpdateRate(rate: number): number {
+  if (rate >= MIN_UPDATE_RATE) return rate;
+  throw new UsageError(`an update needs ${MIN_UPDATE_RATE} bit/s or more, for its DSI and DII to come every 5 s`);
+}
+
+export function checkOui(oui: number, warn: Warn): void {
+  if (oui === DVB_OUI)
+    warn("the OUI 0x00015A is reserved by DVB, and receivers take no update for it; give the maker's");
+}
+
+/**
+ * A new image is a new revision, whether or not its `version` was raised. TS 102 006, 8.1.1. With no earlier edition
+ * under that key, it comes from the image, and goes up by one with `version`.
+ */
+export function revisionOf(
+  image: { name: string; bytes: Uint8Array },
+  { oui, model, version, hardwareVersion }: Omit<SoftwareUpdate, "pid">,
+  versions: VersionKeeper,
+  key: string,
+): number {
+  const content = crc32(image.bytes);
+  const label = Buffer.from([image.name, oui, model, version, hardwareVersion].join());
+  return versions.versionOf(key, crc32(label, 0, label.length, content), {
+    count: REVISIONS,
+    first: content + version,
+  });
+}
 
 function compatibilityOf(
   update: SoftwareUpdate,
@@ -54,7 +91,10 @@ function compatibilityOf(
   ];
 }
 
-/** The update's entries in a PMT: the carousel, and the UNT if there is one. */
+/**
+ * The update's entries in a PMT: the carousel, and the UNT if there is one. The carousel is announced by itself too,
+ * for receivers that read no UNT. TS 102 006, 5.1.
+ */
 export function updateStreams({
   oui,
   version,
@@ -63,16 +103,14 @@ export function updateStreams({
   componentTag = 1,
   untPid,
 }: SoftwareUpdate): PmtEntry[] {
-  const update_type = untPid === undefined ? UPDATE_TYPE.plain : UPDATE_TYPE.withUnt;
-  const announcement: DescriptorInput = {
+  const announcement = (update_type: number): DescriptorInput => ({
     descriptor: "data_broadcast_id_descriptor",
     data_broadcast_id: SSU_BROADCAST_ID,
     OUI_info_loop: [{ OUI: oui, update_type, update_versioning_flag: true, update_version: revision & 31 }],
-  };
+  });
   const { carousel, privateSections } = DATA_STREAM_TYPE;
-  const tag = streamIdentifier(componentTag);
-  if (untPid === undefined) return [pmtEntry(carousel, pid, tag, announcement)];
-  return [pmtEntry(privateSections, untPid, announcement), pmtEntry(carousel, pid, tag)];
+  const plain = pmtEntry(carousel, pid, streamIdentifier(componentTag), announcement(UPDATE_TYPE.plain));
+  return untPid === undefined ? [plain] : [pmtEntry(privateSections, untPid, announcement(UPDATE_TYPE.withUnt)), plain];
 }
 
 /** For the NIT's first loop: it leads a maker's receivers to the service. */
@@ -130,15 +168,16 @@ export function updateSections(image: Uint8Array, name: string, update: Software
   ]);
   const { revision = update.version } = update;
   // The group's id is also its DII's transactionId and downloadId, and its low byte leads the ids of its modules.
-  const groupId = transactionId(revision, 1, 0);
+  const groupId = transactionId(revision, 1, revision & 1);
   const module = { id: (groupId & 255) << 8, version: revision & 255, size: image.length, info, data: image };
   const download = { downloadId: groupId, blockSize: MAX_BLOCK_SIZE };
   const group = { id: groupId, size: image.length, compatibility: compatibility.written, info: new Uint8Array(0) };
   const head = [
-    dsiSection({ transactionId: transactionId(revision, 0, 0), privateData: groupList([group]) }),
+    dsiSection({ transactionId: transactionId(revision, 0, revision & 1), privateData: groupList([group]) }),
     diiSection({ transactionId: groupId, ...download, modules: [module] }),
   ];
-  return withHead(head, Math.ceil(blocks / BLOCKS_PER_HEAD), [moduleSections(download, module)], blocks);
+  const cycle = withHead(head, 1, [moduleSections(download, module)], blocks);
+  return withControlEvery(controlSpacing(update.rate), head, cycle);
 }
 
 /** One cycle, with the continuity counter from 0. Whatever loops it must renumber the packets. */

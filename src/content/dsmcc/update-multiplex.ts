@@ -3,10 +3,12 @@ import { type Feed, MemoryFeed } from "../../core/feed.js";
 import { NULL_PID } from "../../core/packet.js";
 import { packetizeSections, SectionPacketizer } from "../../core/section-packetizer.js";
 import { MemorySink, type Source } from "../../core/stage.js";
+import { SERVICE_TYPES } from "../../media/receivers.js";
 import { encodeTable } from "../../psi/index.js";
 import { multiplexTables, type RepeatedTable } from "../../psi/live/multiplex-tables.js";
 import { CbrMultiplexer } from "../../stages/mux/multiplexer.js";
 import {
+  MIN_UPDATE_RATE,
   type SoftwareUpdate,
   updateLinkage,
   updateNotification,
@@ -22,14 +24,11 @@ export interface UpdateService {
   name: string;
 }
 
-const DATA_SERVICE = 0x0c;
 const UNT_INTERVAL_SECONDS = 1;
-/** Any slower, and the DSI and DII would be more than 5 s apart. */
-const MIN_CAROUSEL_RATE = 110_000;
 
 function tablesOf(update: SoftwareUpdate, service: UpdateService): RepeatedTable[] {
   const { serviceId: id, pmtPid, name } = service;
-  const described = { service_type: DATA_SERVICE, service_provider_name: "", service_name: name };
+  const described = { service_type: SERVICE_TYPES.data, service_provider_name: "", service_name: name };
   const tables = multiplexTables({
     ...service,
     networkId: service.originalNetworkId,
@@ -39,8 +38,12 @@ function tablesOf(update: SoftwareUpdate, service: UpdateService): RepeatedTable
       {
         id,
         pmtPid,
-        type: DATA_SERVICE,
-        pmt: { PCR_PID: NULL_PID, version_number: update.version & 31, stream_loop: updateStreams(update) },
+        type: SERVICE_TYPES.data,
+        pmt: {
+          PCR_PID: NULL_PID,
+          version_number: (update.revision ?? update.version) & 31,
+          stream_loop: updateStreams(update),
+        },
         sdt: { service_descriptor_loop: [{ descriptor: "service_descriptor", ...described }] },
       },
     ],
@@ -61,12 +64,13 @@ export function updateMultiplex(
   });
   const tableRate = tables.reduce((sum, table) => sum + table.rate, 0);
   const carouselRate = rate - tableRate;
-  if (carouselRate < MIN_CAROUSEL_RATE) {
+  if (carouselRate < MIN_UPDATE_RATE) {
     throw new UsageError(
-      `the rate must be at least ${tableRate + MIN_CAROUSEL_RATE} bit/s, for the tables to repeat in time`,
+      `the rate must be at least ${tableRate + MIN_UPDATE_RATE} bit/s, for the tables to repeat in time`,
     );
   }
-  const startCycle = (): Iterator<Uint8Array> => updateSections(image.bytes, image.name, update)[Symbol.iterator]();
+  const startCycle = (): Iterator<Uint8Array> =>
+    updateSections(image.bytes, image.name, { ...update, rate: carouselRate })[Symbol.iterator]();
   const packetizer = new SectionPacketizer(update.pid);
   let [sections, cyclesDone] = [startCycle(), 0];
   const carousel: Feed = {

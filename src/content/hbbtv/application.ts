@@ -6,7 +6,7 @@ import { DATA_STREAM_TYPE, type PmtEntry, pmtEntry, streamIdentifier } from "../
 import { eventParts } from "../dsmcc/biop.js";
 import { joinSections } from "../dsmcc/carousel-loop.js";
 import type { Places } from "../dsmcc/layout.js";
-import { type CarouselMemory, ObjectCarousel } from "../dsmcc/object-carousel.js";
+import { type CarouselMemory, type CarouselSettings, ObjectCarousel } from "../dsmcc/object-carousel.js";
 import { type Directory, type Entry, toByteString } from "../dsmcc/tree.js";
 
 export interface Application {
@@ -44,6 +44,8 @@ export const APPLICATION_DEFAULTS = {
   organisationId: 1,
   applicationId: 1,
 };
+/** Those above it are reserved, or wild cards. TS 102 809, table 1. */
+export const MAX_APPLICATION_ID = 0x9fff;
 export const DEFAULT_TAGS = { carousel: 0xb0, events: 0xb1 };
 /** The name of the stream event object, at the top of the carousel. */
 const EVENT_OBJECT = "events";
@@ -148,15 +150,15 @@ function hasFile(folder: Directory, path: string): boolean {
 export class ApplicationCarousel {
   private readonly carousel: ObjectCarousel;
 
-  /** @param version of the first build's modules */
+  /** @param sending the version of the first build's modules, and the carousel's bit/s */
   constructor(
     private readonly application: Application,
     private readonly placement: Pick<Placement, "carouselId" | "carouselTag" | "eventTag">,
-    version = 0,
+    sending: Pick<CarouselSettings, "version" | "rate"> = {},
     memory: CarouselMemory = {},
   ) {
     const { carouselId = 1, carouselTag = DEFAULT_TAGS.carousel } = placement;
-    this.carousel = new ObjectCarousel({ carouselId, associationTag: carouselTag, version }, memory);
+    this.carousel = new ObjectCarousel({ carouselId, associationTag: carouselTag, ...sending }, memory);
   }
 
   get places(): Places | undefined {

@@ -18,8 +18,10 @@ export function datagramSize(bytes: Uint8Array): number | undefined {
   return bytes[0] >> 4 === 4 && size >= IPV4_HEADER_SIZE ? size : undefined;
 }
 
-/** The group's address for IPv4 multicast (RFC 1112, 6.4), and otherwise zeros. */
+/** The group's address for multicast (RFC 1112, 6.4; RFC 2464, 7), and otherwise zeros. */
 export function macOf(datagram: Uint8Array): Uint8Array {
+  const isIpv6Group = datagram[0] >> 4 === 6 && datagram[24] === 0xff;
+  if (isIpv6Group) return Uint8Array.of(0x33, 0x33, ...datagram.subarray(36, IPV6_HEADER_SIZE));
   const isGroup = datagram[0] >> 4 === 4 && datagram[16] >> 4 === 0xe;
   return isGroup ? Uint8Array.of(1, 0, 0x5e, datagram[17] & 0x7f, datagram[18], datagram[19]) : new Uint8Array(6);
 }

@@ -10,10 +10,12 @@ const FILE_HEADER_SIZE = 24;
 const RECORD_HEADER_SIZE = 16;
 const MAX_FRAME_SIZE = 1 << 20;
 const ETHERNET = 1;
-const RAW_IP = [101, 228];
+const RAW_IP = [101, 228, 229];
 const ETHERNET_HEADER_SIZE = 14;
+/** By IP version. */
+const ETHER_TYPES: Record<number, number> = { 4: 0x0800, 6: 0x86dd };
 
-/** Turns the IPv4 datagrams of a pcap capture into sections. */
+/** Turns the IPv4 datagrams of a pcap capture, and those of IPv6 if asked, into sections. */
 export class PcapEncapsulator implements Stage {
   private readonly queue = new ByteQueue();
   private readonly encapsulator: Encapsulator;
@@ -24,6 +26,7 @@ export class PcapEncapsulator implements Stage {
   constructor(
     private readonly name: string,
     warn: Warn,
+    private readonly takesIpv6 = false,
   ) {
     this.encapsulator = new Encapsulator(warn);
     this.warnOfCut = once(warn);
@@ -66,9 +69,10 @@ export class PcapEncapsulator implements Stage {
 
   private takeFrame(frame: Uint8Array, sink: Sink): void {
     const isEthernet = this.format?.link === ETHERNET;
-    if (isEthernet && (frame[12] !== 0x08 || frame[13] !== 0)) return;
     const payload = frame.subarray(isEthernet ? ETHERNET_HEADER_SIZE : 0);
-    if (payload[0] >> 4 !== 4) return;
+    const version = payload[0] >> 4;
+    if (version !== 4 && !(version === 6 && this.takesIpv6)) return;
+    if (isEthernet && ((frame[12] << 8) | frame[13]) !== ETHER_TYPES[version]) return;
     const size = datagramSize(payload);
     if (size === undefined || size > payload.length)
       this.warnOfCut(`${this.name}: dropping datagrams that were not captured whole`);

@@ -1,4 +1,5 @@
 /** `dvbobjects.DVB.DataCarousel` and `dvbobjects.DSMCC.Message`. */
+
 import { join, parse } from "node:path";
 import { gatewayInfo, moduleInfo } from "../../content/dsmcc/biop.js";
 import {
@@ -12,6 +13,7 @@ import {
   moduleSections,
   SERVER_ID_SIZE,
 } from "../../content/dsmcc/download.js";
+import { LONGEST_TIMEOUT } from "../../content/dsmcc/timing.js";
 import { DataError } from "../../core/errors.js";
 import { replaceFile } from "../../io/output.js";
 import { uint } from "../../psi/syntax/index.js";
@@ -54,7 +56,10 @@ function generateGroup(self: Instance, folder: string, files: Files): GroupEntry
     const data = files.readFile(path);
     blockCount(data.length, download.blockSize, path);
     const descriptors = Buffer.concat(module.packEach("descriptors"));
-    const info = module.get("assocTag") === null ? descriptors : moduleInfo(module.uint("assocTag", 16), descriptors);
+    const info =
+      module.get("assocTag") === null
+        ? descriptors
+        : moduleInfo(module.uint("assocTag", 16), descriptors, LONGEST_TIMEOUT);
     return {
       id: module.uint("moduleId", 16),
       version: module.uint("moduleVersion", 8),

@@ -3,11 +3,10 @@ import { basename } from "node:path";
 import { joinSections } from "../../content/dsmcc/carousel-loop.js";
 import { readFolder } from "../../content/dsmcc/folder.js";
 import type { Places } from "../../content/dsmcc/layout.js";
-import { MAX_IMAGE_BYTES, updateSections } from "../../content/dsmcc/software-update.js";
+import { checkOui, MAX_IMAGE_BYTES, revisionOf, updateSections } from "../../content/dsmcc/software-update.js";
 import { type Application, ApplicationCarousel, applicationTable, needsOf } from "../../content/hbbtv/application.js";
 import { readEventList } from "../../content/hbbtv/event-input.js";
 import type { EventList } from "../../content/hbbtv/events.js";
-import { crc32 } from "../../core/crc.js";
 import type { Warn } from "../../core/errors.js";
 import { type Edition, VersionKeeper } from "../../core/versions.js";
 import { readWholeFile } from "../../io/input.js";
@@ -16,12 +15,11 @@ import type { MultiplexSettings } from "../settings/multiplex-file.js";
 
 type Editions = [string, Edition][];
 
-/** A module's version has eight bits. */
-const FIRMWARE_VERSIONS = 256;
-
 export interface ApplicationOrder {
   application: Application;
   folder: string | undefined;
+  /** The carousel's bit/s. */
+  rate: number;
   /** What its keys among the editions start with. */
   name: string;
   editions: Editions;
@@ -44,14 +42,14 @@ export function loadEvents(
 }
 
 export function loadApplication(
-  { application, folder, name, editions, places }: ApplicationOrder,
+  { application, folder, rate, name, editions, places }: ApplicationOrder,
   warn: Warn,
 ): LoadedApplication {
   // An AIT that cannot be built fails here, and not among the tables on air.
   encodeTable(applicationTable(application));
   if (!needsOf(application).carousel) return { application, editions, places };
   const versions = new VersionKeeper(editions);
-  const carousel = new ApplicationCarousel(application, {}, 0, { versions, name, places });
+  const carousel = new ApplicationCarousel(application, {}, { rate }, { versions, name, places });
   const cycle = carousel.build(folder === undefined ? undefined : readFolder(folder, warn));
   return { application, cycle, editions: versions.entries(), places: carousel.places };
 }
@@ -70,13 +68,11 @@ export interface LoadedFirmware {
   editions: Editions;
 }
 
-/** A new image is a new revision, whether or not its `version` was raised. TS 102 006, 8.1.1. */
-export function loadFirmware({ settings, pid, name, editions }: FirmwareOrder): LoadedFirmware {
-  const { oui, model, version } = settings;
+export function loadFirmware({ settings, pid, name, editions }: FirmwareOrder, warn: Warn): LoadedFirmware {
+  checkOui(settings.oui, warn);
   const image = readWholeFile(settings.image, MAX_IMAGE_BYTES);
-  const label = Buffer.from([basename(settings.image), oui, model, version].join());
   const versions = new VersionKeeper(editions);
-  const revision = versions.versionOf(name, crc32(label, 0, label.length, crc32(image)), { count: FIRMWARE_VERSIONS });
+  const revision = revisionOf({ name: basename(settings.image), bytes: image }, settings, versions, name);
   const cycle = joinSections(updateSections(image, basename(settings.image), { ...settings, pid, revision }));
   return { cycle, revision, editions: versions.entries() };
 }

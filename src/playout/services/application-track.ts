@@ -71,17 +71,25 @@ export class ApplicationTrack implements Track<ServicePlan> {
     return this.plan.settings.hbbtv as Settings;
   }
 
+  private get rate(): number {
+    return carouselRateOf(this.settings) || this.settings.rate;
+  }
+
   follow(plan: ServicePlan): void {
     const earlier = this.settings;
     this.plan = plan;
-    if (isSame({ ...earlier, rate: 0 }, { ...this.settings, rate: 0 })) return;
-    this.close();
-    this.open();
+    if (!isSame({ ...earlier, rate: 0 }, { ...this.settings, rate: 0 })) {
+      this.close();
+      this.open();
+    } else if (earlier.rate !== this.settings.rate && this.content) {
+      // The carousel's timeouts follow its rate.
+      this.buildContent();
+    }
   }
 
   advance(until: number): boolean {
     const { timed } = this;
-    this.carousel.advance(until, carouselRateOf(this.settings) || this.settings.rate);
+    this.carousel.advance(until, this.rate);
     this.fifo?.tend();
     for (const event of this.fifo?.reader?.poll() ?? []) this.fire(event, this.air.now());
     while (timed.length > 0 && timed[timed.length - 1].seconds * PCR_HZ < until) {
@@ -199,7 +207,7 @@ export class ApplicationTrack implements Track<ServicePlan> {
         load: (warn) =>
           air.host.run(
             "loadApplication",
-            { application, folder, name, editions: air.versions.entries(name), places: this.places },
+            { application, folder, rate: this.rate, name, editions: air.versions.entries(name), places: this.places },
             warn,
           ),
         use: (loaded) => {

@@ -1,5 +1,6 @@
 import { type SoftwareUpdate, updateStreams } from "../../content/dsmcc/software-update.js";
 import { NULL_PID } from "../../core/packet.js";
+import { SERVICE_TYPES } from "../../media/receivers.js";
 import type { ServiceSignalling } from "../../psi/live/multiplex-tables.js";
 import { Resource } from "../background/resource.js";
 import type { LoadedFirmware } from "../loaders/carousels.js";
@@ -11,7 +12,6 @@ export type FirmwareSettings = NonNullable<MultiplexSettings["firmware"]>;
 
 const PMT_PID = 0xf0;
 const CAROUSEL_PID = 0xf1;
-const DATA_SERVICE = 0x0c;
 const VERSION_KEY = "firmware";
 
 /** A software update, which is a data service of its own. */
@@ -41,7 +41,7 @@ export class FirmwareTrack implements Track<FirmwareSettings> {
   follow(settings: FirmwareSettings): void {
     const earlier = this.settings;
     this.settings = settings;
-    if (isSame({ ...earlier, rate: 0 }, { ...settings, rate: 0 })) return;
+    if (isSame(earlier, settings)) return;
     this.resource.close();
     this.resource = this.open();
   }
@@ -61,13 +61,13 @@ export class FirmwareTrack implements Track<FirmwareSettings> {
     while (others.some((service) => service.id === id)) id--;
     const naming = {
       descriptor: "service_descriptor",
-      service_type: DATA_SERVICE,
+      service_type: SERVICE_TYPES.data,
       service_name: "Software update",
     } as const;
     return {
       id,
       pmtPid: PMT_PID,
-      type: DATA_SERVICE,
+      type: SERVICE_TYPES.data,
       pmt: { PCR_PID: NULL_PID, stream_loop: this.streams() },
       sdt: { service_descriptor_loop: [naming] },
     };
@@ -94,7 +94,7 @@ export class FirmwareTrack implements Track<FirmwareSettings> {
         name: settings.image,
         paths: [settings.image],
         isOneAtATime: true,
-        load: () => air.host.run("loadFirmware", { ...order, editions: air.versions.entries(VERSION_KEY) }),
+        load: (warn) => air.host.run("loadFirmware", { ...order, editions: air.versions.entries(VERSION_KEY) }, warn),
         use: ({ cycle, revision, editions }, isFirst) => {
           for (const [key, edition] of editions) air.versions.set(key, edition);
           this.update = { ...settings, pid: CAROUSEL_PID, revision };

@@ -61,7 +61,7 @@ export const applicationDescriptors = {
     icon_flags: uint(16),
     reserved_future_use: bytes(),
   })),
-  application_storage_descriptor: descriptor(0x10, "TS 102 809, 5.3.10", () => ({
+  application_storage_descriptor: descriptor(0x10, "TS 102 809, 5.3.10.1", () => ({
     storage_property: uint(8),
     not_launchable_from_broadcast: flag(),
     launchable_completely_from_cache: flag(),

@@ -7,7 +7,7 @@ const name = { ISO_639_language_code: code(), text: text() };
 
 /** The descriptors of the INT and UNT, which have their own tags below 0x40. */
 export const notificationDescriptors = {
-  scheduling_descriptor: descriptor(0x01, "TS 102 006, 9.5.2", () => ({
+  scheduling_descriptor: descriptor(0x01, "TS 102 006, 9.5.2.9", () => ({
     start_date_time: time(),
     end_date_time: time(),
     final_availability: flag(),
@@ -20,23 +20,23 @@ export const notificationDescriptors = {
     estimated_cycle_time: uint(8).default(0),
     private_data_bytes: bytes(),
   })),
-  update_descriptor: descriptor(0x02, "TS 102 006, 9.5.2", () => ({
+  update_descriptor: descriptor(0x02, "TS 102 006, 9.5.2.6", () => ({
     update_flag: uint(2, ["manual", "automatic"]),
     update_method: uint(4, ["at once", "when available", "at the next restart"]),
     update_priority: uint(2),
     private_data_bytes: bytes(),
   })),
-  ssu_location_descriptor: descriptor(0x03, "TS 102 006, 9.5.2", () => ({
+  ssu_location_descriptor: descriptor(0x03, "TS 102 006, 9.5.2.7", () => ({
     data_broadcast_id: uint(16, DATA_BROADCAST_IDS).default(10),
     association_tag: uint(16).when("data_broadcast_id", 10),
     private_data_bytes: bytes(),
   })),
-  ssu_message_descriptor: descriptor(0x04, "TS 102 006, 9.5.2", () => ({
+  ssu_message_descriptor: descriptor(0x04, "TS 102 006, 9.5.2.12", () => ({
     descriptor_number: uint(4).default(0),
     last_descriptor_number: uint(4).default(0),
     ...name,
   })),
-  ssu_event_name_descriptor: descriptor(0x05, "TS 102 006, 9.5.2", () => ({
+  ssu_event_name_descriptor: descriptor(0x05, "TS 102 006, 9.5.2.11", () => ({
     ISO_639_language_code: code(),
     name: text({ lengthBits: 8 }),
     text: text({ lengthBits: 8 }),
@@ -52,7 +52,7 @@ export const notificationDescriptors = {
     mask: ipv6,
     addresses: list(ipv6),
   })),
-  ssu_subgroup_association_descriptor: descriptor(0x0b, "TS 102 006, 9.5.2", () => ({ subgroup_tag: uint(40) })),
+  ssu_subgroup_association_descriptor: descriptor(0x0b, "TS 102 006, 9.5.2.8", () => ({ subgroup_tag: uint(40) })),
   ip_mac_platform_name_descriptor: descriptor(0x0c, "EN 301 192, 8.4.5.2", name),
   ip_mac_platform_provider_name_descriptor: descriptor(0x0d, "EN 301 192, 8.4.5.3", name),
   target_MAC_address_range_descriptor: descriptor(0x0e, "EN 301 192, 8.4.5.7", () => ({
@@ -77,7 +77,7 @@ export const notificationDescriptors = {
     service_id: uint(16),
     component_tag: uint(8),
   })),
-  isp_access_mode_descriptor: descriptor(0x14, "EN 301 192, 8.4.5.15", () => ({ access_mode: uint(8) })),
+  isp_access_mode_descriptor: descriptor(0x14, "EN 301 192, 8.4.5.16", () => ({ access_mode: uint(8) })),
 };
 
 /** A compatibilityDescriptor, behind its 16-bit length. ISO/IEC 13818-6, 6.1. */

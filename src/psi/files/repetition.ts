@@ -2,7 +2,7 @@
 import { PACKET_BITS } from "../../core/packet.js";
 import { tableWithId } from "../decode.js";
 
-/** For tables that have no rule of their own, and those about other streams or later days: TS 101 211, 4.4. */
+/** For tables that have no rule of their own, and those about other streams or later days: TR 101 211, 4.4. */
 const RELAXED_SECONDS = 10;
 
 /** The longest time between repeats of a section, in seconds. */

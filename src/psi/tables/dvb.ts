@@ -13,7 +13,7 @@ const transportStreamLoop = loop(
 /** Present and following are 0x4E (this stream) and 0x4F (another); schedules are 0x50 to 0x5F and 0x60 to 0x6F. */
 const EIT_TABLE_IDS = Array.from({ length: 34 }, (_, index) => 0x4e + index);
 
-/** EN 300 468. The intervals are those of TS 101 211, 4.4. */
+/** EN 300 468. The intervals are those of TR 101 211, 4.4. */
 export const dvbTables = {
   network_information_section: table(
     {

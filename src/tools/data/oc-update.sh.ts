@@ -43,12 +43,16 @@ files .tap, .eid and .ename, becomes a stream event object.`,
   },
   options: {
     watch: flag("keep running, and raise the version of only the modules that change"),
-    rate: bitRate.about("say how long a cycle takes at this rate (with --watch, 1M by default)").called("N").optional(),
+    rate: bitRate
+      .about("the rate that it will be sent at: sets its timeouts, and says how long a cycle takes")
+      .called("N")
+      .optional(),
   },
   example: `oc-update.sh app 0xB 1 2003 1
 oc-update app 0xB 1 2003 1 --watch --rate 500k`,
   exitCodes: { data: 1, missing: 65 },
-  run({ directory, pid, compress, keepTemp, watch, rate = watch ? TYPICAL_RATE : undefined, ...settings }) {
+  run({ directory, pid, compress, keepTemp, watch, ...settings }) {
+    const rate = settings.rate ?? (watch ? TYPICAL_RATE : undefined);
     const carousel = new ObjectCarousel({
       ...settings,
       compress: COMPRESSION[compress],

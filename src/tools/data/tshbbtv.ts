@@ -5,6 +5,7 @@ import {
   applicationStreams,
   applicationTable,
   APPLICATION_DEFAULTS as DEFAULTS,
+  MAX_APPLICATION_ID,
   needsOf,
 } from "../../content/hbbtv/application.js";
 import { numberEvents } from "../../content/hbbtv/event-firer.js";
@@ -71,7 +72,7 @@ find the events in the carousel's object "events".`,
     name: text.about("the application's name").default(DEFAULTS.name),
     language: text.about("the name's language").called("CODE").default(DEFAULTS.language),
     orgId: integer(1, 0xffffff).about("organisation_id").called("N").default(DEFAULTS.organisationId),
-    appId: integer(1, 0xfffd).about("application_id").called("N").default(DEFAULTS.applicationId),
+    appId: integer(1, MAX_APPLICATION_ID).about("application_id").called("N").default(DEFAULTS.applicationId),
     noAutostart: flag("list the application without starting it"),
   },
   example: `tshbbtv muxed.ts --url https://example.com/app/index.html > hbbtv.ts
@@ -115,18 +116,12 @@ tshbbtv film.ts --dir app --events quiz.txt --rate 6M > hbbtv.ts`,
     const service = survey.service(options.service);
     const placement = survey.place(service);
     const ait = encodeTable(applicationTable(application, placement));
-    const carousel = needsOf(application).carousel
-      ? new ApplicationCarousel(application, placement, options.carouselVersion)
-      : undefined;
+    const hasCarousel = needsOf(application).carousel;
+    const wanted = hasCarousel ? (options.carouselRate ?? (folder ? undefined : CAROUSEL_RATE.eventsAlone)) : 0;
+    const carouselRate = carouselRateIn(survey, source, !reader.mayWait, wanted ?? CAROUSEL_RATE.least, wanted ?? CAROUSEL_RATE.most);
+    const sending = { version: options.carouselVersion, rate: carouselRate };
+    const carousel = hasCarousel ? new ApplicationCarousel(application, placement, sending) : undefined;
     const cycle = carousel?.build(folder);
-    const wanted = carousel ? (options.carouselRate ?? (folder ? undefined : CAROUSEL_RATE.eventsAlone)) : 0;
-    const carouselRate = carouselRateIn(
-      survey,
-      source,
-      !reader.mayWait,
-      wanted ?? CAROUSEL_RATE.least,
-      wanted ?? CAROUSEL_RATE.most,
-    );
     const inserter = new ApplicationInserter({
       placement,
       ait,

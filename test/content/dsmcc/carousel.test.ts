@@ -58,7 +58,7 @@ test("an update raises the versions of only the modules that change", () => {
   expect(carousel.update(treeOf({ site: files }))).toEqual([4]);
   const dii = readDownload([...carousel.sections()][1]);
   expect(dii.modules.map(({ version }) => version)).toEqual([255, 255, 255, 0, 255, 255, 255]);
-  expect(dii.transactionId).toBe(0x81000003);
+  expect(dii.transactionId).toBe(0x81000002);
   expect(carousel.update(treeOf({ site: { a: "new", ...files } }))).toEqual([7, 8]);
 });
 
@@ -86,10 +86,10 @@ test("every block of the gateway is repeated, and blocks are numbered in runs of
   expect(gateway.length).toBeGreaterThan(3);
   const file = blocks.filter((section) => section[4] === 2).map((section) => [section[6], section[7]]);
   expect([file[0], file[255], file[256], file.at(-1)]).toEqual([
-    [0, 255],
-    [255, 255],
-    [0, 46],
-    [46, 46],
+    [0, 254],
+    [255, 254],
+    [0, 254],
+    [46, 254],
   ]);
   expect(() => built({ big: "x".repeat(70000) }, { blockSize: 1, compress: "none" })).toThrow(
     /big: .* larger block size/,

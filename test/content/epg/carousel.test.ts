@@ -24,7 +24,7 @@ function guideOf(seed, services, longestText, options = {}) {
   return engine;
 }
 
-/** A sink that lists each breach of TS 101 211, 4.4 and of the 25 ms between a sub-table's sections. */
+/** A sink that lists each breach of TR 101 211, 4.4 and of the 25 ms between a sub-table's sections. */
 function referee(rate, network, from) {
   const [ends, tableEnds, breaches, versions] = [new Map(), new Map(), [], new Map()];
   const sink = sectionSink(18, (section, packets) => {

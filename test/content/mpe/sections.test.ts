@@ -20,7 +20,7 @@ test("a capture gives a section for each IPv4 datagram that fits, without Ethern
   expect(warnings).toEqual([expect.stringMatching(/4081 bytes/)]);
 });
 
-test("only IPv4 groups get a multicast MAC, and stuffing fills whole packets", () => {
+test("only groups get a multicast MAC, and stuffing fills whole packets", () => {
   const ipv6 = Buffer.alloc(48, 0xe0);
   ipv6.set([0x60, 0, 0, 0, 0, 8]);
   const input = Buffer.concat([datagram(167), datagram(168, [240, 0, 0, 1]), datagram(5000), ipv6]);
@@ -30,6 +30,16 @@ test("only IPv4 groups get a multicast MAC, and stuffing fills whole packets", (
     [367, "0000c1000000000000"],
     [183, "0000c1000000000000"],
   ]);
+});
+
+test("an IPv6 group gets 33:33 and its last four bytes, and a capture's IPv6 is taken when asked for", () => {
+  const group = Buffer.alloc(48);
+  group.set([0x60, 0, 0, 0, 0, 8]);
+  group.set(Buffer.from("ff0e00000000000000000000a1b2c3d4", "hex"), 24);
+  const [section] = writesOf(datagramsToSections(new Encapsulator(() => {})), group);
+  expect(section.subarray(3, 12).toString("hex")).toBe("d4c3c10000b2a13333");
+  const taken = (ipv6) => writesOf(new PcapEncapsulator("c", () => {}, ipv6), pcap([frame(group, "86dd")])).length;
+  expect([taken(false), taken(true)]).toEqual([0, 1]);
 });
 
 test("a damaged capture gives sound sections or a clear error", () => {

@@ -16,8 +16,14 @@ const GOLDEN = (Math.sqrt(5) - 1) / 2;
 const SILVER = Math.SQRT2 - 1;
 const BRONZE = (Math.sqrt(13) - 3) / 2;
 
+/** A sub-table of at most so many sections is sent twice as soon as it changes, if there is room. */
+const MAX_ECHOED_SECTIONS = 2;
+
 interface TableState {
   table: SubTable;
+  /** The edition that was last seen, and the sections of it that are still to be sent early. */
+  edition: Uint8Array | undefined;
+  echoes: number[];
   /** Its place in each period, from 0 to 1. */
   phase: number;
   freeAt: number;
@@ -84,6 +90,7 @@ export class SectionScheduler {
   private nowNextDueAt = 0;
   private rings: Ring[] = [];
   private scheduleRevision = -1;
+  private readonly echoing = new Set<TableState>();
 
   constructor(private readonly engine: EitEngine) {}
 
@@ -92,12 +99,16 @@ export class SectionScheduler {
     const actual = this.engine.services.filter((service) => service.isActual && service.nowNext.sections.length > 0);
     this.nowNext = new Map(actual.map(({ nowNext }) => [nowNext, this.refreshNowNext(nowNext, time)]));
     this.nowNextDueAt = time;
+    for (const table of this.nowNext.keys()) this.planEchoes(this.stateOf(table), 1);
     if (this.scheduleRevision === this.engine.scheduleRevision) return;
     this.scheduleRevision = this.engine.scheduleRevision;
     const byLimit = new Map<number, Slot[]>();
-    for (const table of this.engine.subTables()) {
+    const onAir = new Set(this.engine.subTables());
+    for (const state of this.echoing) if (!onAir.has(state.table)) this.echoing.delete(state);
+    for (const table of onAir) {
       if (this.nowNext.has(table)) continue;
       const state = this.stateOf(table);
+      if (table.tableId >> 4 === 5) this.planEchoes(state, 2);
       table.sections.forEach((section, index) => {
         const limit = repeatLimit(section, segmentOfDay(now), this.engine.options.network);
         const phase = (state.phase + (section[6] >> 3) * GOLDEN + (section[6] & 7) * SILVER) % 1;
@@ -113,7 +124,7 @@ export class SectionScheduler {
 
   /** The section to start at this time, if one is due. @param packetTime how long each of its packets will take */
   next(time: number, packetTime: number): Uint8Array | undefined {
-    const slot = this.takeNowNext(time) ?? this.takeFromRings(time);
+    const slot = this.takeNowNext(time) ?? this.takeFromRings(time) ?? this.takeEcho(time);
     if (!slot) return undefined;
     const section = slot.state.table.sections[slot.index];
     slot.state.freeAt = time + packetsOf(section.length) * packetTime + SECTION_GAP;
@@ -166,8 +177,35 @@ export class SectionScheduler {
     return slot;
   }
 
+  /** VLC's decoder takes a version only when it has come twice, which one that lasts for seconds otherwise may not. */
+  private planEchoes(state: TableState, rounds: number): void {
+    const { sections } = state.table;
+    if (state.edition === sections[0]) return;
+    state.edition = sections[0];
+    const indexes = sections.length <= MAX_ECHOED_SECTIONS ? [...sections.keys()] : [];
+    state.echoes = Array.from({ length: rounds }, () => indexes).flat();
+    if (state.echoes.length > 0) this.echoing.add(state);
+    else this.echoing.delete(state);
+  }
+
+  private takeEcho(time: number): Pick<Slot, "state" | "index"> | undefined {
+    for (const state of this.echoing) {
+      if (state.freeAt > time) continue;
+      const index = state.echoes.shift() as number;
+      if (state.echoes.length === 0) this.echoing.delete(state);
+      return { state, index };
+    }
+    return undefined;
+  }
+
   private stateOf(table: SubTable): TableState {
-    const state = this.states.get(table) ?? { table, phase: (++this.stateCount * BRONZE) % 1, freeAt: 0 };
+    const state = this.states.get(table) ?? {
+      table,
+      edition: undefined,
+      echoes: [],
+      phase: (++this.stateCount * BRONZE) % 1,
+      freeAt: 0,
+    };
     this.states.set(table, state);
     return state;
   }
