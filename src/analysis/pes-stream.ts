@@ -1,8 +1,8 @@
 import { PACKET_SIZE, payloadStart, startsUnit } from "../core/packet.js";
 import { decodeTimeOf, findStampedPes, isPesStart, pesHeaderSize } from "../core/pes.js";
 import { AudioFrameFinder } from "../media/audio/frame-finder.js";
-import { audioLimits, videoLimits } from "../media/decoder-limits.js";
 import type { AudioHeader } from "../media/audio/header.js";
+import { audioLimits, videoLimits } from "../media/decoder-limits.js";
 import { whyAudioIsUnfit } from "../media/receivers.js";
 import type { VideoFormat } from "../media/video/syntax.js";
 import { BufferModel } from "./buffer-model.js";

@@ -2,11 +2,11 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { INDICATORS, RECEIVER_INDICATORS } from "../../src/analysis/indicators.js";
 import { pcrOf, writePcr, writePid } from "../../src/core/packet.js";
 import { findStampedPes } from "../../src/core/pes.js";
-import { blank, Damage, hasPcr, NULL } from "../support/damage.js";
 import { analyse } from "../support/multiplex.js";
 import { readScratch, succeed } from "../support/shell.js";
 import { tinyClip } from "../support/simulation.js";
 import { put } from "../support/station.js";
+import { blank, Damage, hasPcr, NULL } from "../support/stream-damage.js";
 
 const [PAT, NIT, SDT, EIT, TIME, PMT, VIDEO, AUDIO, TELETEXT] = [0, 16, 17, 18, 20, 256, 257, 258, 259];
 /** The rules of transport buffers need a stream that is faster than those drain. */

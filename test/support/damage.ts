@@ -1,98 +1,58 @@
-/** Damages a stream in one way, during one stretch of its time. */
-import { pcrOf, writePcr } from "../../src/core/packet.js";
-import { findStampedPes, shiftStamps } from "../../src/core/pes.js";
-import { decodeSection, encodeSection } from "../../src/psi/index.js";
-import { counterFixer } from "../../src/stages/filters/counters.js";
-import { pcr, runStage } from "./streams.js";
+/** Damage to one item of a collection, for the property that it costs no other. */
+import fc from "fast-check";
+import { expect } from "vitest";
 
-export const NULL = 8191;
-const NULL_PACKET = Buffer.concat([Buffer.of(0x47, 0x1f, 0xff, 0x10)], 188);
+/** Raise it to search longer. */
+export const DAMAGE_RUNS = { numRuns: Number(process.env.DAMAGE_RUNS ?? 400) };
 
-export const hasPcr = (packet) => pcr(packet) !== undefined;
-export const blank = (packet) => packet.set(NULL_PACKET);
-export const sectionIn = (packet) => packet.subarray(5, 8 + (packet.readUInt16BE(6) & 0xfff));
-
-/** Its tables must each fit one packet. */
-export class Damage {
-  bytes: Buffer;
-  private losesPackets = false;
-
-  constructor(
-    good: Buffer,
-    readonly rate: number,
-    readonly from: number,
-    readonly to: number,
-  ) {
-    this.bytes = Buffer.from(good);
-  }
-
-  /** Calls `change` with each packet of those PIDs in the stretch, and its time. */
-  each(pids, change, [from, to] = [this.from, this.to]) {
-    const { bytes } = this;
-    const wanted = [pids].flat();
-    const perSecond = this.rate / 1504;
-    for (let index = Math.ceil(from * perSecond); index < Math.min(to * perSecond, bytes.length / 188); index++) {
-      if (wanted.includes(bytes.readUInt16BE(188 * index + 1) & 0x1fff))
-        change(bytes.subarray(188 * index, 188 * index + 188), index / perSecond);
-    }
-  }
-
-  /** `each`, but only for the second packet that passes the test: the first of a stream has none to differ from. */
-  one(pid, change, test = (_packet) => true) {
-    let count = 0;
-    this.each(pid, (packet) => test(packet) && ++count === 2 && change(packet));
-  }
-
-  /** Leaves no break in the counters. */
-  drop(pid, test = (_packet) => true) {
-    this.each(pid, (packet) => test(packet) && blank(packet));
-    this.losesPackets = true;
-  }
-
-  /** Puts a table in the place of null packets, so many seconds apart. */
-  insert(pid, table, seconds) {
-    let due = 0;
-    this.each(NULL, (packet, time) => {
-      if (time < due) return;
-      due = time + seconds;
-      packet.fill(0xff).set([0x47, 0x40 | (pid >> 8), pid, 0x10, 0, ...encodeSection(table)]);
+/**
+ * Gives the items as one file, with a stretch of one of them cut out, replaced or added to. What is put in is any
+ * bytes, or pieces of the format's own syntax. The line end that closes the item stays.
+ * @param items texts that end with a line end
+ */
+export function oneDamaged(items, syntax, { head = "", tail = "" } = {}) {
+  const bytes = fc.uint8Array({ maxLength: 6 }).map((array) => Buffer.from(array));
+  const pieces = fc
+    .array(fc.constantFrom(...syntax, "\n", " ", "é"), { maxLength: 3 })
+    .map((list) => Buffer.from(list.join("")));
+  const removed = fc.oneof(fc.nat(2), fc.nat(200));
+  const place = fc.noBias(fc.nat(10_000));
+  return fc
+    .tuple(fc.nat(items.length - 1), place, removed, fc.oneof(bytes, pieces))
+    .map(([index, offset, count, put]) => {
+      const whole = Buffer.from(items[index]);
+      const end = Buffer.byteLength(items[index].trimEnd());
+      const at = offset % (end + 1);
+      const item = Buffer.concat([whole.subarray(0, at), put, whole.subarray(Math.min(end, at + count))]);
+      const before = head + items.slice(0, index).join("");
+      const file = Buffer.concat([Buffer.from(before), item, Buffer.from(items.slice(index + 1).join("") + tail)]);
+      const firstLine = before.split("\n").length;
+      const lastLine = firstLine + item.toString("latin1").split(/\r\n|\r|\n/).length - 2;
+      return {
+        index,
+        file,
+        item: item.toString("latin1"),
+        newLines: put.filter((byte) => byte === 10 || byte === 13).length,
+        firstLine,
+        lastLine,
+        [fc.toStringMethod]: () => JSON.stringify({ index, item: item.toString("latin1") }),
+      };
     });
-    this.losesPackets = true;
-  }
+}
 
-  /** Adds packets with no payload, which only a transport buffer sees. */
-  crowd(pid, test) {
-    this.each([NULL, pid], (packet, time) => {
-      const isNull = packet[1] === 0x1f;
-      if (test(isNull, time) && isNull) packet.fill(0xff).set([0x47, pid >> 8, pid, 0x20, 183, 0]);
-    });
-    this.losesPackets = true;
+/** Damage that leaves a sound item needs no warning; an item that is lost does. A line cut in two is two flaws. */
+export function expectOneWarning(warnings, { firstLine, lastLine, item, newLines = 0 }, isLost) {
+  expect(warnings.length, warnings.join("\n")).toBeLessThanOrEqual(1 + newLines);
+  if (isLost && item.trim() !== "") expect(warnings).not.toEqual([]);
+  for (const warning of warnings) {
+    const line = Number(/(?:^line |:)(\d+): /.exec(warning)?.[1]);
+    expect(line, warning).toBeGreaterThanOrEqual(firstLine);
+    expect(line, warning).toBeLessThanOrEqual(lastLine);
   }
+}
 
-  /** Edits the sections with that table_id, and gives them another version unless told not to. */
-  table(pid, tableId, edit, step = 16) {
-    this.each(pid, (packet) => {
-      if (packet[5] !== tableId) return;
-      const table = decodeSection(sectionIn(packet));
-      edit(table);
-      if (table.version_number !== undefined) table.version_number = (table.version_number + step) % 32;
-      packet.fill(0xff, 5).set(encodeSection(table), 5);
-    });
-  }
-
-  shiftStamps(pids, seconds, stretch = undefined) {
-    const shift = (packet, time) => {
-      const pes = findStampedPes(packet, 0);
-      if (pes >= 0) shiftStamps(packet, pes, Math.round(90000 * seconds(time - this.from)));
-    };
-    this.each(pids, shift, stretch);
-  }
-
-  shiftPcrs(pid, ticks, stretch = undefined) {
-    this.each(pid, (packet) => hasPcr(packet) && writePcr(packet, 0, pcrOf(packet, 0) + ticks), stretch);
-  }
-
-  finish(): Buffer {
-    return this.losesPackets ? runStage(counterFixer(), this.bytes) : this.bytes;
-  }
+/** Runs a reader that is given `warn`. */
+export function listening(read) {
+  const warnings = [];
+  return { result: read((message) => warnings.push(message)), warnings };
 }

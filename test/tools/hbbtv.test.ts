@@ -126,5 +126,5 @@ test("firmware2ssu loops a signalled update", () => {
   });
   succeed(`${tool} > once.ts; dsmcc-receive --tree out once.ts; cmp audio.ts out/audio.ts`);
   expect(succeed("firmware2ssu --version").text).toMatch(/^firmware2ssu \(tscaster\)/);
-  expect(run(`${tool} --rate 50k`).stderr).toMatch(/rate must be at least/);
+  expect(run(`${tool} --rate 30k --cycles 1`).stderr).toMatch(/rate must be at least/);
 });

@@ -8,7 +8,8 @@ import { textLines } from "../../content/teletext/render.js";
 import { STAMP_HZ, stampDifference } from "../../core/clock.js";
 import { DataError } from "../../core/errors.js";
 import { hasPts, PTS_OFFSET, readStamp } from "../../core/pes.js";
-import { formatOfKeyFrame, type TrackAddress } from "./media.js";
+import { formatOfKeyFrame } from "../../media/video/key-frame.js";
+import type { TrackAddress } from "./media.js";
 import { readFrames } from "./track-reader.js";
 
 const KEY_FRAME_SEARCH_BYTES = 16 << 20;

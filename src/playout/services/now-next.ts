@@ -2,11 +2,16 @@ import { DAY, type GuideEvent, HOUR } from "../../content/epg/guide.js";
 import { titledEvent } from "../loaders/guide.js";
 import type { Item, Turn } from "./lineup.js";
 
+/** The most seconds from a service's start to its first picture. */
+const START_DELAY = 2;
+
 /** Makes a service's present and following events from what it plays. */
 export class NowNext {
   private events: GuideEvent[] = [];
   /** The turns that have begun and are not over. They are chosen ahead of the air, so there may be several. */
   private begun: GuideEvent[] = [];
+  /** The first event is present from the first packet, so that now/next does not change before it has been read. */
+  private opening: { start: number; announcedStart: number } | undefined;
 
   constructor(private readonly announce: (events: GuideEvent[]) => void) {}
 
@@ -15,6 +20,10 @@ export class NowNext {
     const eventOf = ({ item, start, end }: Turn<Item>): GuideEvent =>
       titledEvent(item?.title ?? name, Math.round(start), Math.round(Math.min(end, start + DAY)));
     const [current, ...foreseen] = turns.map(eventOf);
+    this.opening ??= { start: current.start, announcedStart: Math.floor(now) };
+    const { start: firstStart, announcedStart } = this.opening;
+    if (current.start === firstStart && firstStart - announcedStart <= START_DELAY)
+      current.start = Math.min(firstStart, announcedStart);
     const previous = this.begun.at(-1);
     // Filler starts again every two seconds, but is one event.
     if (

@@ -118,7 +118,13 @@ tshbbtv film.ts --dir app --events quiz.txt --rate 6M > hbbtv.ts`,
     const ait = encodeTable(applicationTable(application, placement));
     const hasCarousel = needsOf(application).carousel;
     const wanted = hasCarousel ? (options.carouselRate ?? (folder ? undefined : CAROUSEL_RATE.eventsAlone)) : 0;
-    const carouselRate = carouselRateIn(survey, source, !reader.mayWait, wanted ?? CAROUSEL_RATE.least, wanted ?? CAROUSEL_RATE.most);
+    const carouselRate = carouselRateIn(
+      survey,
+      source,
+      !reader.mayWait,
+      wanted ?? CAROUSEL_RATE.least,
+      wanted ?? CAROUSEL_RATE.most,
+    );
     const sending = { version: options.carouselVersion, rate: carouselRate };
     const carousel = hasCarousel ? new ApplicationCarousel(application, placement, sending) : undefined;
     const cycle = carousel?.build(folder);
