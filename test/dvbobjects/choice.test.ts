@@ -21,12 +21,12 @@ test.each([
   [`${EFFECT}import helper`, /helper\.py:2: .* eval: install Python 2\.7/],
   [`print "so far"\nprint "%d" % 1 is "1"\n${EFFECT}`, /s\.py:2: .*"is".*: install Python 2\.7/],
   [`#!/usr/bin/env python3\n${EFFECT}`, /s\.py:1: this script is for Python 3: install Python 3/],
-  [`import sys\nsys.path.append("lib")\n${EFFECT}import far`, /far\.py:1: .* math\.log: install Python 2\.7/],
+  [`import sys\nsys.path.append("lib")\n${EFFECT}import far`, /far\.py:1: .* math\.erf: install Python 2\.7/],
   [`${EFFECT}import pathlib`, /s\.py:2: .* pathlib: install Python 3/],
   [`${EFFECT}print(f"{1}")`, /s\.py:2: SyntaxError: .*; if the script is Python 3, install Python 3/],
   [`${EFFECT}name = bytes([5])`, /s\.py:2: .* Python 2 and 3 read differently/],
 ])("a script that needs more says what to install, and has no effect: %#", (source, message) => {
-  writeFiles({ "s.py": source, "lib/far.py": "import math; x = lambda: math.log(2)", "helper.py": "\nx = eval('1')" });
+  writeFiles({ "s.py": source, "lib/far.py": "import math; x = lambda: math.erf(2)", "helper.py": "\nx = eval('1')" });
   expect(run(`${BARE}tables2ts s.py`)).toMatchObject({ status: 2, text: "", stderr: expect.stringMatching(message) });
   expect(existsSync(scratch("effect"))).toBe(false);
 });
@@ -46,6 +46,18 @@ test("after compat, a table script starts in every usual way, even with no Node 
     ./one.py; python one.py; python2 -u one.py --help; python2.7 one.py; sec2ts --version`);
   expect(text).toMatch(/^(4\n){4}sec2ts \(tscaster\)/);
   expect(stderr).toBe("");
+});
+
+test("a table script with Python's options is never given to a python that may be Python 3", () => {
+  writeFiles({
+    "one.py": TABLE_SCRIPT,
+    "tables.py": "from dvbobjects.PSI.PAT import *",
+    "bare/python": "#!/bin/sh\nexit 7",
+  });
+  const start = `chmod +x bare/python; ${BARE} eval "$(tscaster compat here)";`;
+  expect(succeed(`${start} python -W ignore one.py; python -uWignore::DeprecationWarning one.py`).text).toBe("4\n4\n");
+  const stderr = expect.stringMatching(/these options need a real Python: install Python 2\.7/);
+  expect(run(`${start} python -O one.py`)).toMatchObject({ status: 127, stderr });
 });
 
 test("any other script goes to the machine's Python, in the same process", () => {

@@ -7,8 +7,8 @@ import { UserError } from "../../core/errors.js";
 import { setSpeaker, warn } from "../../io/messages.js";
 import { print } from "../../io/output.js";
 import { findPython, howToInstall, probe, programsNamed } from "../real/find-python.js";
-import { usesDvbobjects } from "../script-kind.js";
-import { scriptPosition } from "./words.js";
+import { interpreterNamedBy, usesDvbobjects } from "../script-kind.js";
+import { scriptCallIn } from "./words.js";
 
 /** As a shell's for a command that it cannot find. */
 const NOT_FOUND = 127;
@@ -22,12 +22,22 @@ function machinePython(name: string): string | undefined {
   return findPython("2") ?? (name === "python" ? findPython("3") : undefined);
 }
 
+/** The machine's `python` may be Python 3, in which a script for Python 2 can give other bytes. */
+function realPythonFor(script: string): string {
+  const named = interpreterNamedBy(script);
+  const version = /python3[\d.]*$/.test(named ?? "") ? "3" : "2";
+  const program = findPython(version, named);
+  if (!program) throw new UserError(`these options need a real Python: ${howToInstall(version)}`);
+  return program;
+}
+
 function choose(name: string, words: string[]): string {
-  const at = scriptPosition(words);
-  if (at !== undefined && usesDvbobjects(words[at])) return "";
+  const call = scriptCallIn(words);
+  if (call && usesDvbobjects(words[call.position]))
+    return call.needsRealPython ? realPythonFor(words[call.position]) : "";
   const program = machinePython(name);
   // With no other Python here, the built-in one may yet do.
-  if (program || at !== undefined) return program ?? "";
+  if (program || (call && !call.needsRealPython)) return program ?? "";
   throw new UserError(
     `this is not a table script, so it needs a real Python: ${howToInstall(name === "python" ? "3" : "2")}`,
   );

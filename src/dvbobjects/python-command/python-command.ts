@@ -3,7 +3,7 @@ import { defineTool } from "../../io/command-line/define-tool.js";
 import { exactBytes } from "../../io/command-line/own-process.js";
 import { text } from "../../io/command-line/values.js";
 import { runScript } from "../run-script.js";
-import { scriptPosition } from "./words.js";
+import { scriptCallIn } from "./words.js";
 
 const python = defineTool({
   summary: "Run a table script",
@@ -15,4 +15,4 @@ const python = defineTool({
 });
 
 const words = process.argv.slice(2);
-python.main("python", ["--", ...words.slice(scriptPosition(words))]);
+python.main("python", ["--", ...words.slice(scriptCallIn(words)?.position)]);
