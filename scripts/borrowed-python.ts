@@ -7,6 +7,8 @@ import { existsSync, readFileSync } from "node:fs";
 const FOLDER = "node_modules/pypyjs/lib/modules";
 
 interface Changes {
+  /** The module that it is taken from, if that has another name. */
+  from?: string;
   /** Top-level statements that start like this are left out, with their blocks. */
   without?: RegExp;
   replace?: [string | RegExp, string][];
@@ -14,6 +16,22 @@ interface Changes {
 }
 
 const MODULES: Record<string, Changes> = {
+  _collections: {
+    without: /^(try|except|class defaultdict)/,
+    replace: [
+      ["__new__(cls, *args, **kw)", "__new__(cls)"],
+      ["_thread_ident()", "0"],
+    ],
+  },
+  _counter: {
+    from: "collections",
+    without: /^(?!class Counter|from (operator|itertools))/,
+    replace: [
+      ["isinstance(iterable, Mapping)", "isinstance(iterable, dict)"],
+      ["isinstance(iterable, Mapping)", "isinstance(iterable, dict)"],
+      ["_heapq.nlargest(n, self.iteritems(), key=_itemgetter(1))", "self.most_common()[:max(n, 0)]"],
+    ],
+  },
   _functools: { replace: [[/ {4}def __delattr__.*?\n\n/s, ""]] },
   _strptime: {
     // Scripts here have one thread. Later releases read a day of week 0 differently.
@@ -60,22 +78,27 @@ def load(fp, *more, **keywords):
   keyword: { without: /^def main/ },
   random: {
     without:
-      /^(from (warnings|math)|import hashlib|[A-Z4_]+ = .*_(exp|log|pi)\b|class (Wich|System)|def _test|(triangular|\w+variate|gauss|[gs]etstate|jumpahead) =)/,
+      /^(from warnings|import hashlib|class (Wich|System)|def _test|((vonmises|gamma|beta)variate|[gs]etstate|jumpahead) =)/,
     replace: [
-      [
-        "import _random",
-        "import _random, _engine\nfrom math import ceil as _ceil\ndef _log(*values): _engine.refuse('this use of random')",
-      ],
+      // Later releases draw these in other ways.
+      [/( {4}def (vonmises|gamma)variate.*\n)/g, "$1        _engine.refuse('this use of random')\n"],
+      ["import _random", "import _random, _engine"],
       ["_urandom(2500)", "_urandom(16)"],
     ],
   },
   string: { without: /^(import re|class (_multimap|_Template|Template|Formatter))/ },
   StringIO: { without: /^def test/ },
-  textwrap: { without: /^def dedent/ },
+  textwrap: {
+    // Later releases keep what two unlike margins have in common.
+    replace: [
+      ['margin = ""', "_engine.refuse('dedent() of mixed tabs and spaces')"],
+      ["import string, re", "import string, re, _engine"],
+    ],
+  },
 };
 
-function changed(name: string, { without, replace = [], append = "" }: Changes): string {
-  const original = readFileSync(`${FOLDER}/${name}.py`, "utf8");
+function changed(name: string, { from = name, without, replace = [], append = "" }: Changes): string {
+  const original = readFileSync(`${FOLDER}/${from}.py`, "utf8");
   // Comments and documentation would only take time to read at each start.
   const code = original.replace(/^( *)[ru]?"""(?:(?!""").)*""" *$/gms, '$1""').replace(/^ *#.*\n/gm, "");
   const statements = code

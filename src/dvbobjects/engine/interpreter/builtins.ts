@@ -1,5 +1,13 @@
 /** The built-in functions. */
-import { call, deleteAttribute, getAttribute, isCallable, isInstance, setAttribute } from "../runtime/access.js";
+import {
+  call,
+  callSpecial,
+  deleteAttribute,
+  getAttribute,
+  isCallable,
+  isInstance,
+  setAttribute,
+} from "../runtime/access.js";
 import { compare, equals, isLess } from "../runtime/compare.js";
 import { EXCEPTION_TYPES, raise, refuse, refuseValue, unless } from "../runtime/errors.js";
 import { absolute, isNegative, ratioOf, scaled } from "../runtime/floats.js";
@@ -194,6 +202,8 @@ const COLLECTIONS: Natives = {
   "max(*values, key=)": extreme("max", ">"),
   "sorted(iterable, cmp=, key=, reverse=)": sorted,
   "reversed(sequence)"(sequence: Value) {
+    const own = callSpecial(sequence, "__reversed__");
+    if (own !== undefined) return own;
     if (sequence instanceof Dict || sequence instanceof PySet) refuseValue(sequence, "a sequence");
     return new PyIterator(backwards(sequence, lengthOf(sequence)));
   },

@@ -1,9 +1,11 @@
-/** The part of `math` that is exact. The last digit of a logarithm or a sine depends on the C library. */
+/** `math`, with each result rounded to the nearest float. */
 import { refuse } from "../runtime/errors.js";
-import { isNegative } from "../runtime/floats.js";
-import { asFloat, nativeFunctions } from "../runtime/natives.js";
+import { bitLength, isNegative, nearestFloat, ratioOf, scaled } from "../runtime/floats.js";
+import { asFloat, asInteger, nativeFunctions } from "../runtime/natives.js";
 import { makeInteger, Tuple, type Value } from "../runtime/objects.js";
 import { floatPower } from "../runtime/operators.js";
+import { itemsOf } from "../runtime/protocols.js";
+import { acos, asin, atan2, cos, exp, hypot, log, sin, tan } from "../runtime/transcendental.js";
 import { truncate } from "../types/numbers.js";
 import type { NativeModule } from "./context.js";
 
@@ -18,6 +20,45 @@ function withSignOf(size: number, model: number): number {
   return isNegative(model) ? -Math.abs(size) : Math.abs(size);
 }
 
+/** The power of two that leaves a fraction from 0.5 to below 1. */
+function exponentOf(float: number): number {
+  if (!Number.isFinite(float)) refuse("math on a float that is not finite");
+  const { above, below } = ratioOf(float);
+  return bitLength(above) - bitLength(below) + 1;
+}
+
+function timesPowerOfTwo(float: number, exponent: number): number {
+  if (!Number.isFinite(float) || Math.abs(exponent) > 2000) refuse("math on so large or so small a float");
+  return withSignOf(nearestFloat(scaled(ratioOf(float), 2n, exponent)), float);
+}
+
+/** By the C library's steps and constants, because its result is often not the nearest float. */
+function log10(x: number): number {
+  const twos = exponentOf(x) - (x < 1 ? 0 : 1);
+  const low = twos * 3.694239077158931e-13 + Math.LOG10E * log(timesPowerOfTwo(x, -twos));
+  return low + twos * 0.30102999566361177;
+}
+
+function exactSum(...floats: number[]): number {
+  if (!floats.every(Number.isFinite)) return Number.NaN;
+  // Every float is a whole number of these parts.
+  const parts = 1n << 1074n;
+  let sum = 0n;
+  for (const float of floats) {
+    const { above, below } = ratioOf(float);
+    sum += BigInt(Math.sign(float)) * above * (parts / below);
+  }
+  return sum < 0n ? -nearestFloat({ above: -sum, below: parts }) : nearestFloat({ above: sum, below: parts });
+}
+
+function factorial(value: Value): Value {
+  const count = asFloat(value);
+  if (count < 0 || !Number.isInteger(count)) refuse("factorial() of this");
+  let product = 1n;
+  for (let factor = 2n; factor <= count; factor++) product *= factor;
+  return makeInteger(product);
+}
+
 export const math: NativeModule = () => ({
   pi: Math.PI,
   e: Math.E,
@@ -29,6 +70,28 @@ export const math: NativeModule = () => ({
     "fmod(x, y)": onFloats((left, right) => left % right),
     "copysign(x, y)": onFloats(withSignOf),
     "pow(x, y)": onFloats((base, exponent) => (base === 0 && exponent < 0 ? Number.NaN : floatPower(base, exponent))),
+    "exp(x)": onFloats(exp),
+    "log(x, base?)": (x: Value, base?: Value) =>
+      base === undefined ? onFloats(log)(x) : onFloats((left, right) => log(left) / log(right))(x, base),
+    "log10(x)": onFloats(log10),
+    "sin(x)": onFloats(sin),
+    "cos(x)": onFloats(cos),
+    "tan(x)": onFloats(tan),
+    "asin(x)": onFloats(asin),
+    "acos(x)": onFloats(acos),
+    "atan(x)": onFloats((x) => atan2(x, 1)),
+    "atan2(y, x)": onFloats(atan2),
+    "hypot(x, y)": onFloats(hypot),
+    "degrees(x)": onFloats((x) => x * (180 / Math.PI)),
+    "radians(x)": onFloats((x) => x * (Math.PI / 180)),
+    "factorial(x)": factorial,
+    "fsum(values)": (values: Value) => onFloats(exactSum)(...itemsOf(values)),
+    "ldexp(x, exponent)": (x: Value, exponent: Value) =>
+      onFloats((float) => timesPowerOfTwo(float, Number(asInteger(exponent))))(x),
+    "frexp(x)"(value: Value) {
+      const exponent = exponentOf(asFloat(value));
+      return new Tuple([timesPowerOfTwo(asFloat(value), -exponent), BigInt(exponent)]);
+    },
     "modf(x)": (value: Value) => new Tuple([onFloats((float) => float % 1)(value), Math.trunc(asFloat(value))]),
     "trunc(x)": (value: Value) =>
       typeof value === "bigint"

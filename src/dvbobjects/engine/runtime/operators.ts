@@ -1,10 +1,12 @@
 /** Arithmetic, and the operators that objects define. */
+
 import { answerOf, callSpecial } from "./access.js";
 import { raise, raiseReworded, refuse } from "./errors.js";
 import { absolute, isNegative, nearestFloat, ratioOf } from "./floats.js";
 import { asFloat } from "./natives.js";
 import { integerIn, isString, Long, makeInteger, numberIn, typeOf, type Value } from "./objects.js";
 import { isFullyKnown } from "./protocols.js";
+import { power } from "./transcendental.js";
 
 interface Operator {
   /** As in `__add__`, `__radd__` and `__iadd__`. */
@@ -54,8 +56,9 @@ function floatFloorDivide(left: number, right: number): number {
 export function floatPower(base: number, exponent: number): number {
   if (base === 0 && exponent < 0) raise("ZeroDivisionError", "0.0 cannot be raised to a negative power");
   if (exponent === 0.5 && base > 0) return Math.sqrt(base);
+  if (!Number.isInteger(exponent) && base > 0 && Number.isFinite(base)) return power(base, exponent);
   if (!Number.isInteger(exponent) || Math.abs(exponent) > MAX_EXACT_EXPONENT || !Number.isFinite(base)) {
-    refuse("this power, whose last digit depends on the C library");
+    refuse("this power");
   }
   const { above, below } = ratioOf(base);
   const times = BigInt(Math.abs(exponent));

@@ -50,7 +50,7 @@ export const SUPER = nativeType("super");
 /** Members that change how Python treats a class, in ways that the engine does not follow. */
 export const UNSUPPORTED_MEMBERS: readonly string[] =
   `__metaclass__ __del__ __getattribute__ __get__ __set__ __delete__ __coerce__ __getslice__ __setslice__ __delslice__
-  __index__ __hex__ __oct__ __divmod__ __reversed__ __class__`.split(/\s+/);
+  __index__ __hex__ __oct__ __divmod__ __class__`.split(/\s+/);
 
 function mayBeBase(type: Type): boolean {
   return (

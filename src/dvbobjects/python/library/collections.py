@@ -1,5 +1,7 @@
-"""The three containers that table scripts use."""
+"""The containers that table scripts use."""
 import _engine
+from _collections import deque
+from _counter import Counter
 
 
 class defaultdict(dict):
@@ -43,6 +45,15 @@ class OrderedDict(dict):
         if key in self:
             self._keys.remove(key)
         return dict.pop(self, key, *default)
+
+    def popitem(self, last=True):
+        if not self:
+            raise KeyError("dictionary is empty")
+        key = self._keys[-1 if last else 0]
+        return key, self.pop(key)
+
+    def __reversed__(self):
+        return reversed(self._keys)
 
     def setdefault(self, key, default=None):
         if key not in self:
