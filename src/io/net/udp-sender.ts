@@ -14,18 +14,21 @@ export interface UdpSenderOptions {
   /** A name or an address. */
   interface?: string;
   warn: Warn;
-  /** Takes the place of the one warning: it is told of every datagram that is not sent. */
+  /** Takes the place of the one warning: it is told again and again while datagrams are not sent. */
   onFailure?: Warn;
 }
 
 /** Beyond so many datagrams waiting for an interface that has stopped, further ones are dropped. */
 const MAX_QUEUED = 10_000;
+/** Hearing how a send went costs time, and a failure lasts, so only one datagram in so many is asked about. */
+const CHECKED_EVERY = 16;
 
 /** Sends each write as one datagram, at once, even from a synchronous loop. Await `drained` between batches. */
 export class UdpSender implements NetworkSink {
   private readonly onSent: (error: Error | null) => void;
   private copy: Buffer | undefined;
   private queued = 0;
+  private sent = 0;
 
   private constructor(
     private readonly socket: Socket,
@@ -74,7 +77,7 @@ export class UdpSender implements NetworkSink {
     // The bytes are only lent, and a send that finds the kernel's buffer full is finished later, and keeps its copy.
     if (this.copy?.length !== datagram.length) this.copy = Buffer.allocUnsafe(datagram.length);
     this.copy.set(datagram);
-    this.socket.send(this.copy, this.port, this.ip, this.onSent);
+    this.socket.send(this.copy, this.port, this.ip, this.sent++ % CHECKED_EVERY === 0 ? this.onSent : undefined);
     this.queued = this.socket.getSendQueueCount();
     if (this.queued > 0) this.copy = undefined;
   }
