@@ -135,6 +135,10 @@ export const time: NativeModule = ({ host, interpreter, environment }) => {
     tzname: new Tuple([winter.name, summer.name]),
     ...nativeFunctions({
       "time()": () => Date.now() / 1000,
+      "clock()"() {
+        const { user, system } = process.cpuUsage();
+        return (user + system) / 1e6;
+      },
       "gmtime(seconds?)": (value?: Value) => brokenDown(momentOf(value), UTC),
       "localtime(seconds?)": localtime,
       "mktime(time)": (value: Value) => mktime(zone, value),

@@ -8,7 +8,7 @@ class array(object):
     __hash__ = None
 
     def __init__(self, typecode, initializer=()):
-        if typecode not in ("b", "B", "h", "H", "i") or isinstance(initializer, unicode):
+        if typecode not in ("b", "B", "h", "H", "i", "I", "l", "L") or isinstance(initializer, unicode):
             _engine.refuse("this kind of array")
         self.typecode, self.itemsize, self._items = typecode, _struct.calcsize(typecode), []
         if isinstance(initializer, (str, bytearray)):
@@ -23,7 +23,7 @@ class array(object):
             _struct.pack(self.typecode, item)
         except _struct.error:
             raise OverflowError("%d does not fit in this array" % item)
-        return int(item)
+        return long(item) if self.typecode in "IL" else int(item)
 
     def _items_of(self, other):
         if not isinstance(other, array) or other.typecode != self.typecode:
@@ -40,7 +40,7 @@ class array(object):
     def fromstring(self, data):
         if len(data) % self.itemsize:
             raise ValueError("string length not a multiple of item size")
-        self._items.extend(_struct.unpack("%d%s" % (len(data) // self.itemsize, self.typecode), data))
+        self.fromlist(_struct.unpack("%d%s" % (len(data) // self.itemsize, self.typecode), data))
 
     def tostring(self):
         return _struct.pack("%d%s" % (len(self), self.typecode), *self._items)
@@ -50,6 +50,24 @@ class array(object):
 
     def tofile(self, stream):
         stream.write(self.tostring())
+
+    def fromlist(self, items):
+        self._items.extend([self._checked(item) for item in items])
+
+    def insert(self, at, item):
+        self._items.insert(at, self._checked(item))
+
+    def pop(self, at=-1):
+        return self._items.pop(at)
+
+    def remove(self, item):
+        self._items.remove(item)
+
+    def count(self, item):
+        return self._items.count(item)
+
+    def index(self, item):
+        return self._items.index(item)
 
     def reverse(self):
         self._items.reverse()
@@ -68,6 +86,9 @@ class array(object):
 
     def __add__(self, other):
         return array(self.typecode, self._items + self._items_of(other))
+
+    def __mul__(self, times):
+        return array(self.typecode, self._items * times)
 
     def __iadd__(self, other):
         self._items += self._items_of(other)

@@ -1,5 +1,6 @@
 """Copies of containers and of plain objects."""
 import datetime as _datetime
+from collections import OrderedDict as _OrderedDict, defaultdict as _defaultdict
 
 import _engine
 
@@ -11,6 +12,8 @@ def copy(x):
         return x
     if type(x) in (list, dict, set, bytearray):
         return type(x)(list(x) if type(x) is set else x)
+    if type(x) in (_OrderedDict, _defaultdict):
+        return x.copy()
     made = _engine.blank_like(x)
     made.__dict__.update(x.__dict__)
     return made
@@ -27,8 +30,8 @@ def deepcopy(x, memo=None):
     if type(x) is list:
         made = memo[id(x)] = []
         made.extend([deepcopy(item, memo) for item in x])
-    elif type(x) is dict:
-        made = memo[id(x)] = {}
+    elif type(x) in (dict, _OrderedDict, _defaultdict):
+        made = memo[id(x)] = _defaultdict(x.default_factory) if type(x) is _defaultdict else type(x)()
         for key, value in x.items():
             made[deepcopy(key, memo)] = deepcopy(value, memo)
     else:
