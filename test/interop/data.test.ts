@@ -54,8 +54,8 @@ test("tshark reads our DII, DDB, DSI, AIT and MPE sections", () => {
     ),
   ).toEqual(["0x00000007 0x0001 0x05 0x0000 0", "0x00000007 0x0002 0x05 0x0000 1", "0x00000007 0x0002 0x05 0x0001 1"]);
   const dii = dsmcc("transaction_id", "dii.download_id", "dii.block_size", "dii.module_count", "dii.module_size");
-  // It loses its way in a BIOP::ModuleInfo, and so gives the first module alone.
-  expect(tshark("oc.ts", "mpeg_dsmcc.message_id == 0x1002", dii)).toEqual(["0x80050002 0x00000007 4066 2 123"]);
+  // The second module is the file of 5000 bytes, in a BIOP message.
+  expect(tshark("oc.ts", "mpeg_dsmcc.message_id == 0x1002", dii)).toEqual(["0x80050002 0x00000007 4066 2 123,5044"]);
   expect(
     tshark(
       "oc.ts",

@@ -98,7 +98,7 @@ test("a list that hangs when it is read holds up no other service's edit, nor th
 
 test("an encoder does not outlive kill -9", async () => {
   succeed(
-    "mkdir fake; printf '#!/bin/sh\\necho $$ > pid\\nexec sleep 100\\n' > fake/ffmpeg; chmod +x fake/ffmpeg; touch -d 2020-01-01 make.sh",
+    "mkdir fake; printf '#!/bin/sh\\necho $$ > pid\\nexec sleep 100\\n' > fake/ffprobe; chmod +x fake/ffprobe; touch -d 2020-01-01 make.sh",
   );
   const job = start("PATH=$PWD/fake:$PATH exec tscast make.sh --to /dev/null");
   await until(() => existsSync(scratch("pid")) && readScratch("pid").includes("\n"));

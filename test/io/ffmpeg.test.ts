@@ -23,9 +23,9 @@ test.each([
     "this ffmpeg has no zscale filter; install one that has",
   ],
   [["[error] Error while filtering: Cannot allocate memory"], "Error while filtering: Cannot allocate memory"],
-  [["[info] title: [error] is only a title", "[warning] odd"], undefined],
+  [["[info] title: [error] is only a title", "[warning] odd"], "it ended with 1"],
 ])("the reason in %j is %s", (lines, reason) => {
   const complaints = new Complaints();
   for (const line of lines) complaints.take(line);
-  expect(complaints.reason).toBe(reason);
+  expect(complaints.reasonFor("it ended with 1")).toBe(reason);
 });
