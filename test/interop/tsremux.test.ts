@@ -38,7 +38,7 @@ test("three ffmpeg streams with the same PIDs and service id become three sound 
   expect(succeed("tsremux --rate 19M One.ts Two.ts Three.ts > out.ts").stderr).toBe("");
   const { programs } = JSON.parse(succeed("ffprobe -v error -show_programs -of json out.ts").text);
   expect(programs.map(({ tags }) => tags.service_name)).toEqual(names);
-  expect(faultsOf(analyse(readScratch("out.ts")), 2)).toEqual([]);
+  expect(faultsOf(analyse(readScratch("out.ts")))).toEqual([]);
 
   for (const [index, { streams, pcr_pid }] of programs.entries()) {
     const input = `${names[index]}.ts`;
@@ -46,10 +46,12 @@ test("three ffmpeg streams with the same PIDs and service id become three sound 
       expect(succeed(`ts2pes out.ts ${id}`).stdout.equals(succeed(`ts2pes ${input} ${256 + place}`).stdout)).toBe(true);
       const before = leads(readScratch(input), 256 + place, 256);
       const changes = leads(readScratch("out.ts"), Number(id), pcr_pid)
-        .map((lead, frame) => Math.abs(lead - before[frame]))
+        .map((lead, frame) => lead - before[frame])
         .filter(Number.isFinite);
       expect(changes.length).toBeGreaterThan(10);
       expect(Math.max(...changes)).toBeLessThan(20);
+      // ffmpeg sends sound too early for a decoder, so only the pictures keep their lead.
+      if (place === 0) expect(Math.min(...changes)).toBeGreaterThan(-20);
     }
   }
 });
