@@ -30,6 +30,8 @@ import type { State } from "./state-file.js";
 
 /** Tracks work this far ahead at a time, so that their number hardly matters to the cost of a packet. */
 const STRIDE = 0.04 * PCR_HZ;
+/** A small guide may borrow spare capacity up to this, so that a change goes out twice at once. */
+const BRISK_GUIDE_RATE = 150_000;
 const IN_PLACE: Sink = { write() {} };
 
 export interface MultiplexOptions {
@@ -60,8 +62,8 @@ export class Multiplex {
   private readonly guide: Supervised<GuideTrack>;
   private firmware: Supervised<FirmwareTrack> | undefined;
   private readonly conditions: Record<"guideRate" | "overload", Condition>;
-  /** The bit/s of the guide: the least that it can do with, and what it is given. */
-  private readonly guideRates = { least: 0, given: 0 };
+  /** The bit/s of the guide: the least that it can do with, what it is given, and how fast it may send what is due. */
+  private readonly guideRates = { least: 0, given: 0, pace: 0 };
   private slots = 0;
   private queuedUntil = 0;
   private isDescribed = false;
@@ -112,7 +114,7 @@ export class Multiplex {
     });
     this.guideRates.least = this.leastGuideRateOf(plan);
     const makeGuide = (): GuideTrack =>
-      new GuideTrack(this.plan, this.ownEvents, () => this.guideRates.given, this.claim, this.air);
+      new GuideTrack(this.plan, this.ownEvents, () => this.guideRates.pace, this.claim, this.air);
     this.guide = new Supervised("the guide", makeGuide, this.air);
     this.followFirmware();
   }
@@ -312,6 +314,7 @@ export class Multiplex {
     const needed = Math.max(least, this.loadedGuideRate ?? 0);
     const left = Math.floor(this.started.rate - totalOf(budgetOf(this.plan, 0)));
     this.guideRates.given = Math.max(least, Math.min(needed, left));
+    this.guideRates.pace = Math.max(this.guideRates.given, Math.min(BRISK_GUIDE_RATE, left));
     if (this.guideRates.given === needed) this.conditions.guideRate.recover();
     else
       this.conditions.guideRate.fail(
