@@ -1,7 +1,7 @@
 import { ByteQueue } from "../core/bytes.js";
 import { isRandomAccess } from "../core/packet.js";
 import { whyVideoIsUnfit } from "../media/receivers.js";
-import { findVideoFormat } from "../media/video/format.js";
+import { locateVideoFormat } from "../media/video/format.js";
 import { OPENING_BYTES, opensKeyFrame } from "../media/video/key-frame.js";
 import { SEQUENCE_CODE } from "../media/video/mpeg2.js";
 import type { VideoCodec, VideoFormat } from "../media/video/syntax.js";
@@ -33,6 +33,8 @@ function mayStateFormat(batch: Uint8Array, start: number, end: number, codec: Vi
 /** Reads a video PID's format from its key frames, and checks that they are flagged and come often enough. */
 export class KeyFrames {
   format: VideoFormat | undefined;
+  /** The bytes that stated it. A picture that opens with the same need not be read. */
+  private formatBytes = Buffer.alloc(0);
   /** The opening of the current picture, while it is being searched. */
   private readonly opening = new ByteQueue();
   private isSearching = false;
@@ -41,7 +43,7 @@ export class KeyFrames {
   private isNextFlagged = false;
   private readonly recurrence: Recurrence;
 
-  /** @param onFormat is told each format that a picture states, and how many of that picture's bytes have passed */
+  /** @param onFormat is told each new format that a picture states, and how many of that picture's bytes have passed */
   constructor(
     private readonly findings: Findings,
     private readonly pid: number,
@@ -60,14 +62,11 @@ export class KeyFrames {
   finishPicture(): void {
     if (!this.isSearching) return;
     this.isSearching = false;
-    const format = findVideoFormat(this.opening.bytes);
-    if (!format) return;
-    this.format = format;
-    this.onFormat(format, this.opening.length);
-    const why = whyVideoIsUnfit(format);
-    this.findings.apply("Format_error");
-    if (why) this.findings.fault("Format_error", this.pid, `${why}: encode it again, as tscast does`);
-    if (opensKeyFrame(this.opening.bytes, format)) this.takeKeyFrame();
+    const { bytes } = this.opening;
+    const isRepeat = this.formatBytes.length > 0 && this.formatBytes.equals(bytes.subarray(0, this.formatBytes.length));
+    const format = isRepeat ? this.format : this.readFormat(bytes);
+    // A flag that the stream has set is believed.
+    if (format && (this.isFlagged || opensKeyFrame(bytes, format))) this.takeKeyFrame();
   }
 
   /** Takes a packet, whose part of the video is from `start` to `end`. A new picture follows `finishPicture`. */
@@ -77,6 +76,20 @@ export class KeyFrames {
     if (!this.isSearching) return;
     this.opening.append(batch.subarray(start, end));
     if (this.opening.length >= OPENING_BYTES) this.finishPicture();
+  }
+
+  private readFormat(opening: Uint8Array): VideoFormat | undefined {
+    const found = locateVideoFormat(opening);
+    if (!found) return undefined;
+    const { format, end } = found;
+    this.format = format;
+    // One that comes before the clock is read again, for the buffers that need both.
+    if (this.findings.isTimed) this.formatBytes = Buffer.from(opening.subarray(0, end));
+    this.onFormat(format, opening.length);
+    const why = whyVideoIsUnfit(format);
+    this.findings.apply("Format_error");
+    if (why) this.findings.fault("Format_error", this.pid, `${why}: encode it again, as tscast does`);
+    return format;
   }
 
   private startPicture(batch: Uint8Array, start: number, end: number): void {

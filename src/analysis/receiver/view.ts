@@ -14,7 +14,7 @@ import { checkNetwork, checkServices } from "./listing.js";
 /** TR 101 290, table 5.0c allows tables this long to change over. */
 const TRANSITION_SECONDS = 0.5;
 /** What the streams themselves show, and what is overdue, is looked at this often. */
-const LOOK_SECONDS = 1;
+const LOOK_SECONDS = 2;
 /** A service whose now/next or schedule has not come for this long has none. */
 const FORGET_SECONDS = { nowNext: 4, schedule: 31 };
 /** The guides of more services than this are not judged. */

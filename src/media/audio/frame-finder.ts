@@ -15,7 +15,9 @@ export class AudioFrameFinder {
   constructor(private readonly onFrame: (offset: number, due: number) => void) {}
 
   startPes(due: number): void {
-    if (!Number.isNaN(due)) this.stamp = { due, olderBytes: this.undecided.length };
+    // A frame of silence can be too short to tell by itself, so its stamp waits with it for the next packet.
+    const isAwaited = this.stamp !== undefined && this.stamp.olderBytes >= 0;
+    if (!Number.isNaN(due) && !isAwaited) this.stamp = { due, olderBytes: this.undecided.length };
   }
 
   /** After lost packets or a broken clock. */
