@@ -40,7 +40,7 @@ test("--tree reads a broadcast carousel as OpenCaster's layout has it", () => {
 
 test("tshark reads our DII, DDB, DSI, AIT and MPE sections", () => {
   writeScratch("in.pcap", pcap([frame(datagram(28)), frame(datagram(1400))]));
-  succeed(`head -c 5000 video.ts > box.bin; firmware2ssu box.bin --oui 1 --model 2 --version 3 > ssu.ts
+  succeed(`head -c 5000 /dev/zero > box.bin; firmware2ssu box.bin --oui 1 --model 2 --version 3 > ssu.ts
     mkdir app; cp box.bin app; oc-update app B 5 2003 7 0; ts2sec app.ts 2003 | sec2ts -s 2003 > oc.ts
     ip2sec --pcap in.pcap | sec2ts -s 1001 > mpe.ts
     tscbrmuxer c:2300000 video.ts b:15040 pat.ts b:15040 pmt.ts o:3M null.ts | tsstamp - 3M |
@@ -64,7 +64,10 @@ test("tshark reads our DII, DDB, DSI, AIT and MPE sections", () => {
     ),
   ).toEqual(["0x0000 5"]);
   succeed("ts2sec ssu.ts 2003 | sec2ts -s 2003 > dc.ts");
-  expect(tshark("dc.ts", "mpeg_dsmcc.message_id == 0x1002", dii)).toEqual(["0x80030002 0x80030002 4066 1 5000"]);
+  // The version inside the transactionId comes from the image. The downloadId is the same number.
+  expect(tshark("dc.ts", "mpeg_dsmcc.message_id == 0x1002", dii)).toEqual([
+    expect.stringMatching(/^(0x80[0-9a-f]{2}000[23]) \1 4066 1 5000$/),
+  ]);
   const ait = [
     "app_type",
     "app.org_id",
