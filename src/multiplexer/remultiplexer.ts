@@ -119,8 +119,7 @@ export class Remultiplexer {
   addStandIns(): void {
     const { multiplexer, standIns } = this;
     const { time } = multiplexer;
-    for (const each of standIns.nowNext(this.servicesWithoutGuide, time))
-      multiplexer.pass(EIT_PID, each.section, each.time);
+    for (const section of standIns.nowNext(this.servicesWithoutGuide, time)) multiplexer.pass(EIT_PID, section, time);
     const tdt = this.identity && standIns.tdt(time);
     for (const section of tdt ? this.timeTables(tdt) : []) multiplexer.pass(TIME_PID, section, time);
   }

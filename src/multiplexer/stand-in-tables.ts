@@ -3,28 +3,23 @@ import { PCR_HZ } from "../core/clock.js";
 import { decodeSectionAs, encodeSection } from "../psi/index.js";
 import type { ServiceTriplet } from "../stages/filters/eit.js";
 
-/** Now and next are due every 2 s, and the time every 30 s (TR 101 290, 5.2.3). An input's own have until nearly then. */
-const NOW_NEXT = { patience: 1.7 * PCR_HZ, period: 1.5 * PCR_HZ, gap: 0.04 * PCR_HZ };
+/** Now and next are due every 2 s, and the time every 30 s (TR 101 290, 5.2.3). An input's own are waited for. */
+const NOW_NEXT = { patience: 1.2 * PCR_HZ, turn: 0.5 * PCR_HZ };
 const TIME = { patience: 28 * PCR_HZ, period: 10 * PCR_HZ };
 /** Unlikely to be that of an input's first real section, which receivers would then ignore. */
 const EMPTY_VERSION = 31;
 
-export interface TimedSection {
-  section: Uint8Array;
-  time: number;
-}
-
 /** The tables that DVB requires and encoders such as ffmpeg leave out: an empty now and next, and the time. */
 export class StandInTables {
-  /** By service id: when its next are due; never, once it has sent its own. */
-  private readonly nowNextDue = new Map<number, number>();
+  /** By service id: which of its two sections is next, and when; never, once it has sent its own. */
+  private readonly turns = new Map<number, { section_number: number; due: number }>();
   private timeDue = TIME.patience;
 
   /** @param unixAtZero the time at the stream's start, in seconds, until an input tells its own */
   constructor(private unixAtZero: number) {}
 
   noteNowNext(id: number): void {
-    this.nowNextDue.set(id, Number.POSITIVE_INFINITY);
+    this.turns.set(id, { section_number: 0, due: Number.POSITIVE_INFINITY });
   }
 
   noteTime(section: Uint8Array, time: number): void {
@@ -35,19 +30,17 @@ export class StandInTables {
   }
 
   /** @param services those whose SDT promises no now and next */
-  nowNext(services: readonly ServiceTriplet[], time: number): TimedSection[] {
+  nowNext(services: readonly ServiceTriplet[], time: number): Uint8Array[] {
     return services.flatMap(([original_network_id, transport_stream_id, service_id]) => {
-      const due = this.nowNextDue.get(service_id) ?? time + NOW_NEXT.patience;
-      this.nowNextDue.set(service_id, time < due ? due : time + NOW_NEXT.period);
+      const turn = this.turns.get(service_id) ?? { section_number: 0, due: time + NOW_NEXT.patience };
+      const { section_number, due } = turn;
+      this.turns.set(service_id, time < due ? turn : { section_number: 1 - section_number, due: time + NOW_NEXT.turn });
       if (time < due) return [];
-      return [0, 1].map((section_number) => ({
-        time: time + section_number * NOW_NEXT.gap,
-        section: encodeSection({
-          table: "event_information_section",
-          ...{ original_network_id, transport_stream_id, service_id },
-          ...{ version_number: EMPTY_VERSION, section_number, last_section_number: 1, segment_last_section_number: 1 },
-        }),
-      }));
+      return encodeSection({
+        table: "event_information_section",
+        ...{ original_network_id, transport_stream_id, service_id },
+        ...{ version_number: EMPTY_VERSION, section_number, last_section_number: 1, segment_last_section_number: 1 },
+      });
     });
   }
 
