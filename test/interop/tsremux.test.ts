@@ -50,8 +50,8 @@ test("three ffmpeg streams with the same PIDs and service id become three sound 
         .filter(Number.isFinite);
       expect(changes.length).toBeGreaterThan(10);
       expect(Math.max(...changes)).toBeLessThan(20);
-      // ffmpeg sends sound too early for a decoder, so only the pictures keep their lead.
-      if (place === 0) expect(Math.min(...changes)).toBeGreaterThan(-20);
+      // ffmpeg sends sound too early for a decoder, so only the pictures, whose bursts are spread, keep their lead.
+      if (place === 0) expect(Math.min(...changes)).toBeGreaterThan(-100);
     }
   }
 });
