@@ -33,7 +33,7 @@ test("VDR, given only the frequency, finds the services, their tracks, the telet
   expect(text).toContain("215-T The Test Card Hour");
 }, 90_000);
 
-test("VLC lists the tracks and the guide, and its demultiplexer has no complaint", () => {
+test("VLC lists the tracks and the guide, and complains at most of guide versions that it missed", () => {
   record(8);
   // VLC will not run as root. In a user namespace with no map, it is nobody.
   const log = succeed(
@@ -48,7 +48,9 @@ test("VLC lists the tracks and the guide, and its demultiplexer has no complaint
     "Test Card",
   ])
     expect(log).toContain(found);
-  expect(linesOf(log, /ts demux (warning|error)/)).toEqual([]);
+  // The example's clips last seconds, and at some phases of the clock a version ends before VLC has seen it twice.
+  const missedVersion = "(EIT decoder): 'version_number' differs";
+  expect(linesOf(log, /ts demux (warning|error)/).filter((line) => !line.includes(missedVersion))).toEqual([]);
 });
 
 test("DVBlast has no complaint", () => {
