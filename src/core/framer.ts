@@ -97,7 +97,11 @@ export class PacketFramer implements Stage {
 
   /** Returns how many bytes it is done with. */
   private frame(bytes: Uint8Array, sink: Sink, atEnd: boolean): number {
-    if (!this.given && this.position === 0) this.layout = findLayout(bytes)?.layout ?? PLAIN_LAYOUT;
+    if (!this.given && this.position === 0) {
+      const found = findLayout(bytes);
+      if (!found && !atEnd && bytes.length < BYTES_TO_TELL_LAYOUT) return 0;
+      this.layout = found?.layout ?? PLAIN_LAYOUT;
+    }
     const { size, syncAt } = this.layout;
     const lastStart = bytes.length - size;
     let at = 0;

@@ -104,3 +104,9 @@ test("rtp:// is RTP though its payloads split packets", () => {
   const split = Buffer.concat([rtp.subarray(0, 12), Buffer.alloc(1460, 1)]);
   expect([true, false].map((isStated) => new DatagramFormat(isStated).follow(split, 0))).toEqual([true, false]);
 });
+
+test("a sender's report that comes first does not make RTP bare", () => {
+  const format = new DatagramFormat(false);
+  const report = Buffer.from([0x80, 200, ...Array(26).fill(0)]);
+  expect([format.follow(report, 0), format.follow(rtp, 1)]).toEqual([true, true]);
+});

@@ -147,3 +147,8 @@ test("an input with no EIT and no TDT gets an empty now and next, and the time",
   const { output } = remultiplex(makeMultiplex({ eit: undefined, tdt: undefined, sdt: undefined, seconds: 33 }), 3.1e6);
   expect(faultsOf(analyse(output))).toEqual([]);
 });
+
+test.each([192, 204])("%i-byte packets are recognised though they come in small pieces", (size) => {
+  const plain = fixture("video.ts").subarray(0, 188 * 60);
+  expect(runStage(new PacketFramer(() => {}), framed(plain, size), [500]).equals(plain)).toBe(true);
+});

@@ -1,5 +1,5 @@
 import { SYNC_BYTE } from "../../core/packet.js";
-import { seemsRtp } from "./rtp.js";
+import { isRtcp, seemsRtp } from "./rtp.js";
 
 /** So many datagrams in a row of the other kind mean that another sender has taken over. */
 const DATAGRAMS_TO_CHANGE = 8;
@@ -18,6 +18,8 @@ export class DatagramFormat {
   /** Whether this datagram belongs to an RTP stream. @param time in milliseconds */
   follow(datagram: Buffer, time: number): boolean {
     const isNew = time - this.heardAt > NEW_STREAM_MS;
+    // A sender's report may come before its stream, and decides nothing.
+    if (isNew && isRtcp(datagram)) return true;
     const seems = this.isStated && (isNew || this.isRtp) ? datagram[0] !== SYNC_BYTE : seemsRtp(datagram);
     this.heardAt = time;
     this.others = seems === this.isRtp ? 0 : this.others + 1;

@@ -33,10 +33,13 @@ export function payloadOf({ flags, body }: Pick<RtpPacket, "flags" | "body">): U
   return body.subarray(start, Math.max(start, body.length - (flags & 0x20 ? body[body.length - 1] : 0)));
 }
 
+export function isRtcp(datagram: Buffer): boolean {
+  return datagram[0] >> 6 === 2 && datagram[1] >= FIRST_RTCP_TYPE && datagram[1] <= LAST_RTCP_TYPE;
+}
+
 /** Reads a datagram of a stream that is known to be RTP. A bare sync byte reads as RTP version 1. */
 export function parseRtp(datagram: Buffer): RtpPacket | undefined {
-  const isRtcp = datagram[1] >= FIRST_RTCP_TYPE && datagram[1] <= LAST_RTCP_TYPE;
-  if (datagram[0] >> 6 !== 2 || datagram.length <= RTP_HEADER_SIZE || isRtcp) return undefined;
+  if (datagram[0] >> 6 !== 2 || datagram.length <= RTP_HEADER_SIZE || isRtcp(datagram)) return undefined;
   return {
     sequence: datagram.readUInt16BE(2),
     source: datagram.readUInt32BE(8),
