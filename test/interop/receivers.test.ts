@@ -33,8 +33,10 @@ test("VDR, given only the frequency, finds the services, their tracks, the telet
   expect(text).toContain("215-T The Test Card Hour");
 }, 90_000);
 
-test("VLC lists the tracks and the guide, and complains at most of guide versions that it missed", () => {
-  record(8);
+// The later the hour, the more sections a schedule has.
+test.each(["04:00:01.2", "22:10:00.8"])("at %s, VLC lists the tracks and the guide, with no complaint", (time) => {
+  const tomorrow = new Date(Date.now() + 86_400_000).toISOString().slice(0, 10);
+  record(7, `--now ${tomorrow}T${time}Z`);
   // VLC will not run as root. In a user namespace with no map, it is nobody.
   const log = succeed(
     "cat out.ts | HOME=$PWD unshare --user vlc -I dummy -vv --play-and-exit --vout dummy --aout dummy - 2>&1",
@@ -48,9 +50,7 @@ test("VLC lists the tracks and the guide, and complains at most of guide version
     "Test Card",
   ])
     expect(log).toContain(found);
-  // The example's clips last seconds, and at some phases of the clock a version ends before VLC has seen it twice.
-  const missedVersion = "(EIT decoder): 'version_number' differs";
-  expect(linesOf(log, /ts demux (warning|error)/).filter((line) => !line.includes(missedVersion))).toEqual([]);
+  expect(linesOf(log, /ts demux (warning|error)/)).toEqual([]);
 });
 
 test("DVBlast has no complaint", () => {

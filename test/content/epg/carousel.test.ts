@@ -178,3 +178,25 @@ test("tscheck finds no fault in a multiplex with the carousel, or with a looped 
   for (const inputs of [{ eit: [rate, live.bytes()], tdt: undefined }, { eit: [cycle.rate, looped.bytes()] }])
     expect(faultsOf(analyse(makeMultiplex({ seconds: 65, ...inputs })))).toEqual([]);
 });
+
+test.each([0, 10, 23.9])(
+  "%d hours into the day, each version of a restless schedule is sent twice in full",
+  (hours) => {
+    const [engine, rate, from] = [makeEngine(), 150_000, MIDNIGHT + hours * 3600];
+    const carousel = new EitCarousel(engine, rate);
+    const editions = new Map();
+    const sink = sectionSink(18, (section) => {
+      if (section[0] === 0x50) editions.set(section[5], [...(editions.get(section[5]) ?? []), section[6]]);
+    });
+    for (let step = 0; step < 20; step++) {
+      const now = from + step / 2;
+      engine.setEvents(1, [event(Math.floor(now), from + 60, `Clip ${step}`)]);
+      carousel.write(now, 50, sink);
+    }
+    const numbers = engine.subTables()[1].sections.map((section) => section[6]);
+    const rounds = [...editions.values()].map((sent) =>
+      Math.min(...numbers.map((number) => sent.filter((each) => each === number).length)),
+    );
+    expect(rounds.map((count) => count >= 2)).toEqual(Array(5).fill(true));
+  },
+);

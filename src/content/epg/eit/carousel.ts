@@ -76,9 +76,9 @@ export class EitCarousel {
       return;
     }
     engine.update(now);
-    if (this.revision !== engine.revision) this.scheduler.refresh(this.time, now);
+    if (this.revision !== engine.revision) this.scheduler.refresh(this.time);
     this.revision = engine.revision;
-    const section = this.scheduler.next(this.time, packetTime);
+    const section = this.scheduler.next(this.time, now, packetTime);
     if (section) this.eitPacketizer.push(section, this.holder);
   }
 }

@@ -16,13 +16,18 @@ const GOLDEN = (Math.sqrt(5) - 1) / 2;
 const SILVER = Math.SQRT2 - 1;
 const BRONZE = (Math.sqrt(13) - 3) / 2;
 
-/** A sub-table of at most so many sections is sent twice as soon as it changes, if there is room. */
-const MAX_ECHOED_SECTIONS = 2;
+/**
+ * A sub-table of at most so many sections is sent twice as soon as it changes, if there is room. A schedule has a
+ * section for every three hours since midnight, even with no event in them, so this allows for today and tomorrow.
+ */
+const MAX_ECHOED_SECTIONS = 16;
+/** Schedules that have gone on air stay for so many seconds, which is long enough for that. */
+const SCHEDULE_HOLD = 2;
 
 interface TableState {
   table: SubTable;
-  /** The edition that was last seen, and the sections of it that are still to be sent early. */
-  edition: Uint8Array | undefined;
+  /** The edition that is on air, and the sections of it that are still to be sent early. */
+  sections: readonly Uint8Array[];
   echoes: number[];
   /** Its place in each period, from 0 to 1. */
   phase: number;
@@ -90,25 +95,44 @@ export class SectionScheduler {
   private nowNextDueAt = 0;
   private rings: Ring[] = [];
   private scheduleRevision = -1;
+  private scheduleHeldUntil = 0;
   private readonly echoing = new Set<TableState>();
 
   constructor(private readonly engine: EitEngine) {}
 
   /** Call it whenever the engine has been updated. */
-  refresh(time: number, now: number): void {
+  refresh(time: number): void {
     const actual = this.engine.services.filter((service) => service.isActual && service.nowNext.sections.length > 0);
     this.nowNext = new Map(actual.map(({ nowNext }) => [nowNext, this.refreshNowNext(nowNext, time)]));
     this.nowNextDueAt = time;
-    for (const table of this.nowNext.keys()) this.planEchoes(this.stateOf(table), 1);
-    if (this.scheduleRevision === this.engine.scheduleRevision) return;
+    for (const { nowNext, isActual } of this.engine.services)
+      if (nowNext.sections.length > 0) this.takeEdition(this.stateOf(nowNext), isActual ? 1 : 0);
+  }
+
+  /**
+   * The section to start at this time, if one is due.
+   * @param now the same moment in Unix seconds @param packetTime how long each of its packets will take
+   */
+  next(time: number, now: number, packetTime: number): Uint8Array | undefined {
+    if (this.scheduleRevision !== this.engine.scheduleRevision && time >= this.scheduleHeldUntil)
+      this.refreshRings(time, now);
+    const slot = this.takeNowNext(time) ?? this.takeFromRings(time) ?? this.takeEcho(time);
+    if (!slot) return undefined;
+    const section = slot.state.sections[slot.index];
+    slot.state.freeAt = time + packetsOf(section.length) * packetTime + SECTION_GAP;
+    return section;
+  }
+
+  private refreshRings(time: number, now: number): void {
     this.scheduleRevision = this.engine.scheduleRevision;
+    this.scheduleHeldUntil = time + SCHEDULE_HOLD;
     const byLimit = new Map<number, Slot[]>();
     const onAir = new Set(this.engine.subTables());
     for (const state of this.echoing) if (!onAir.has(state.table)) this.echoing.delete(state);
     for (const table of onAir) {
       if (this.nowNext.has(table)) continue;
       const state = this.stateOf(table);
-      if (table.tableId >> 4 === 5) this.planEchoes(state, 2);
+      this.takeEdition(state, table.tableId >> 4 === 5 ? 2 : 0);
       table.sections.forEach((section, index) => {
         const limit = repeatLimit(section, segmentOfDay(now), this.engine.options.network);
         const phase = (state.phase + (section[6] >> 3) * GOLDEN + (section[6] & 7) * SILVER) % 1;
@@ -120,15 +144,6 @@ export class SectionScheduler {
       ring.replace(slots);
       return ring;
     });
-  }
-
-  /** The section to start at this time, if one is due. @param packetTime how long each of its packets will take */
-  next(time: number, packetTime: number): Uint8Array | undefined {
-    const slot = this.takeNowNext(time) ?? this.takeFromRings(time) ?? this.takeEcho(time);
-    if (!slot) return undefined;
-    const section = slot.state.table.sections[slot.index];
-    slot.state.freeAt = time + packetsOf(section.length) * packetTime + SECTION_GAP;
-    return section;
   }
 
   private refreshNowNext(table: SubTable, time: number): NowNextSlot[] {
@@ -178,12 +193,12 @@ export class SectionScheduler {
   }
 
   /** VLC's decoder takes a version only when it has come twice, which one that lasts for seconds otherwise may not. */
-  private planEchoes(state: TableState, rounds: number): void {
+  private takeEdition(state: TableState, echoRounds: number): void {
     const { sections } = state.table;
-    if (state.edition === sections[0]) return;
-    state.edition = sections[0];
+    if (state.sections === sections) return;
+    state.sections = sections;
     const indexes = sections.length <= MAX_ECHOED_SECTIONS ? [...sections.keys()] : [];
-    state.echoes = Array.from({ length: rounds }, () => indexes).flat();
+    state.echoes = Array.from({ length: echoRounds }, () => indexes).flat();
     if (state.echoes.length > 0) this.echoing.add(state);
     else this.echoing.delete(state);
   }
@@ -201,7 +216,7 @@ export class SectionScheduler {
   private stateOf(table: SubTable): TableState {
     const state = this.states.get(table) ?? {
       table,
-      edition: undefined,
+      sections: [],
       echoes: [],
       phase: (++this.stateCount * BRONZE) % 1,
       freeAt: 0,
