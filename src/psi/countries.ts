@@ -14,11 +14,11 @@ export interface NationalRules {
   characterTable: TextEncoding | undefined;
 }
 
-/** Each is 0x2000 plus the country's ISO 3166 number, but for Sweden's, which is one more. */
+/** From DVB's register. Each is 0x2000 plus the country's ISO 3166 number, but for Portugal's and Sweden's. */
 // biome-ignore format: a table
 const ORIGINAL_NETWORK_IDS: Record<string, number> = {
   AUS: 0x2024, BEL: 0x2038, CHE: 0x22f4, CZE: 0x20cb, DEU: 0x2114, DNK: 0x20d0, ESP: 0x22d4, EST: 0x20e9, FIN: 0x20f6,
-  FRA: 0x20fa, GBR: 0x233a, IRL: 0x2174, ISR: 0x2178, ITA: 0x217c, NLD: 0x2210, NOR: 0x2242, PRT: 0x226c, SGP: 0x22be,
+  FRA: 0x20fa, GBR: 0x233a, IRL: 0x2174, ISR: 0x2178, ITA: 0x217c, NLD: 0x2210, NOR: 0x2242, PRT: 0x22c8, SGP: 0x22be,
   SWE: 0x22f1,
 };
 
