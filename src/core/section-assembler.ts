@@ -20,6 +20,8 @@ export class SectionAssembler implements Stage, SectionPlace {
   startTime = 0;
   startOffset = 0;
   endOffset = 0;
+  /** Is lent a section so far, and its newest bytes where they lie in their packet, after the first three. @internal */
+  onPiece: ((gathered: Uint8Array, piece: Uint8Array) => void) | undefined;
   private readonly continuity = new ContinuityChecker();
   private readonly section = new Uint8Array(MAX_SECTION_SIZE);
   private readonly sectionView = viewOf(this.section);
@@ -75,6 +77,7 @@ export class SectionAssembler implements Stage, SectionPlace {
     const count = Math.min(size - this.filled, end - at);
     copyBytes(this.batchView, at, this.sectionView, this.filled, count);
     this.filled += count;
+    this.onPiece?.(this.section.subarray(0, this.filled), this.batch.subarray(at, at + count));
     if (this.filled === size) {
       this.filled = 0;
       this.endOffset = at + count - packet;

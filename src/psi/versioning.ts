@@ -6,7 +6,7 @@ export function versionOfSection(section: Uint8Array): number {
   return (section[5] >> 1) & 31;
 }
 
-function writeVersion(section: Uint8Array, version: number): void {
+export function writeVersion(section: Uint8Array, version: number): void {
   section[5] = (section[5] & 0xc1) | (version << 1);
 }
 

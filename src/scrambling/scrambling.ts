@@ -3,6 +3,7 @@ import { chain, type Stage } from "../core/stage.js";
 import { StreamTables } from "../psi/live/stream-tables.js";
 import { CaSignaller } from "./ca-signalling.js";
 import { allButTables, streamsOf } from "./choices.js";
+import { freeCaMode } from "./free-ca-mode.js";
 import type { Key } from "./keys.js";
 import { type Choice, Descrambler, Scrambler } from "./scrambler.js";
 import { ServiceGate } from "./service-gate.js";
@@ -39,6 +40,7 @@ export function scrambling(key: Key, options: ScramblingOptions, warn: Warn): St
     // Both must see every packet.
     crypt((pid, batch, at) => Number(isOfService(pid, batch, at)) + Number(isListed(pid, batch, at)) > 0),
     new CaSignaller(services, tables, decrypt ? undefined : key, warn),
+    freeCaMode(services, !decrypt),
     absence,
   );
 }

@@ -106,3 +106,48 @@ test("a damaged PMT is reported once, and the service stays scrambled", () => {
   expect(scrambledPids(output)).toEqual([200, 201]);
   expect(warnings).toEqual([expect.stringContaining("CRC")]);
 });
+
+/** An SDT in two sections, and EITs, packed end to end. Names of that length move the fields across packets' ends. */
+function guideTables(length, isScrambled) {
+  const loop = [{ descriptor: "short_event_descriptor", ISO_639_language_code: "eng", event_name: "x".repeat(length) }];
+  const ids = { transport_stream_id: 1, original_network_id: 1 };
+  const version = (isChanged) => ({ version_number: isChanged ? 0 : 31 });
+  const sdt = (table_id, section_number, services) =>
+    encodeSection({
+      ...{ table: "service_description_section", table_id, ...ids, section_number, last_section_number: 1 },
+      ...version(isScrambled && table_id === 0x42),
+      service_loop: services.map((service_id) => ({
+        service_id,
+        free_CA_mode: isScrambled && table_id === 0x42 && service_id === 1,
+        service_descriptor_loop: [
+          { descriptor: "service_descriptor", service_type: 1, service_name: "x".repeat(length) },
+        ],
+      })),
+    });
+  const eit = (table_id, service_id) => {
+    const free_CA_mode = isScrambled && service_id === 1 && [0x4e, 0x51].includes(table_id);
+    const item = { start_time: "2027-01-01T00:00:00Z", duration: 60, free_CA_mode, event_descriptor_loop: loop };
+    return encodeSection({
+      ...{ table: "event_information_section", table_id, service_id, ...ids, ...version(free_CA_mode) },
+      event_loop: [1, 2].map((event_id) => ({ event_id, ...item })),
+    });
+  };
+  const damaged = eit(0x4e, 1);
+  damaged[damaged.length - 1] ^= 1;
+  const bytes = stream(
+    packetizeSections(17, [sdt(0x42, 0, [2, 1]), sdt(0x46, 0, [1]), sdt(0x42, 1, [3])]),
+    packetizeSections(18, [eit(0x4e, 1), eit(0x4e, 2), eit(0x4f, 1), eit(0x51, 1), eit(0x60, 1), damaged]),
+  );
+  // Every packet is sent twice, as the standard allows.
+  return Buffer.concat(packetsOf(bytes).flatMap((packet) => [packet, packet]));
+}
+
+test("free_CA_mode is set and cleared where it lies, in the service's own SDT and EIT alone", () => {
+  const head = stream(pat, first, data.slice(-2));
+  const tablesAfter = (options, tables) => apply(options, Buffer.concat([head, tables])).subarray(head.length);
+  for (let length = 50; length < 170; length++) {
+    const [clear, scrambled] = [guideTables(length, false), guideTables(length, true)];
+    expect(tablesAfter({ services: [1] }, clear).equals(scrambled), `set at ${length}`).toBe(true);
+    expect(tablesAfter({ services: [1], decrypt: true }, scrambled).equals(clear), `cleared at ${length}`).toBe(true);
+  }
+});

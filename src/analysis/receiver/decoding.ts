@@ -89,7 +89,8 @@ function checkScrambling({ id, pmtPid, sdt }: Service, pmt: Pmt, reception: Rece
     !findDescriptor([...pmt.program_info_descriptor_loop, ...loop], "ca_descriptor");
   if (scrambled.some(lacksCa))
     complain("it is scrambled, but its PMT has no ca_descriptor: tscrypt --service adds one", "PMT");
-  if (sdt && !sdt.free_CA_mode) complain("it is scrambled, but the SDT calls it free: set free_CA_mode", "SDT");
+  if (sdt && !sdt.free_CA_mode)
+    complain("it is scrambled, but the SDT calls it free: set free_CA_mode, as tscrypt --service does", "SDT");
   const present = reception.nowNext
     .get(id)
     ?.find(({ section_number }) => section_number === 0)
