@@ -31,6 +31,22 @@ export function shortestLanguageCode(tag: string): string | undefined {
   return code?.length === 3 ? new Intl.Locale(code).language : code;
 }
 
+let codesByName: Map<string, string> | undefined;
+
+/** The code of a language that is called so in English, as in `film.Greek.srt`. */
+export function languageNamed(name: string): string | undefined {
+  if (!codesByName) {
+    const names = new Intl.DisplayNames("en", { type: "language", fallback: "none" });
+    const letters = [..."abcdefghijklmnopqrstuvwxyz"];
+    codesByName = new Map();
+    for (const code of letters.flatMap((first) => letters.map((second) => first + second))) {
+      const known = names.of(code);
+      if (known) codesByName.set(known.toLowerCase(), new Intl.Locale(code).language);
+    }
+  }
+  return codesByName.get(name.toLowerCase());
+}
+
 /** @param language ISO 639, in two or three letters */
 export function codePageFor(language = ""): string {
   return CODE_PAGES.get(shortestLanguageCode(language) ?? "") ?? WESTERN;

@@ -206,6 +206,23 @@ describe("sound", () => {
     expect([pitchAt(SOUND, 0.3), pitchAt(SECOND_SOUND, 0.3)]).toEqual([500, 2000]);
   });
 
+  test("the main track is found however a film labels it", () => {
+    const labels = {
+      "forced.mkv":
+        "-metadata:s:a:0 language=rus -metadata:s:a:1 language=eng -disposition:a:0 0 -disposition:a:1 default+forced",
+      "initials.mkv": "-metadata:s:a:0 'title=English AD'",
+      "handler.mp4": "-metadata:s:a:0 'handler_name=Audio Description'",
+      "titles.avi": "-metadata:s:a:0 title=Russian -metadata:s:a:1 title=English",
+    };
+    const outputs = Object.entries(labels).map(([name, words]) => `-map 0 -map 1 ${words} ${name}`);
+    succeed(`${FF} ${tone(2000, 0.6)} ${tone(500, 0.6)} ${outputs.join(" ")}`);
+    cast(
+      Object.keys(labels).map((playlist) => ({ playlist, radio: true })),
+      1.5,
+    );
+    expect([0, 16, 32, 48].map((offset) => pitchAt(SOUND + offset, 0.15))).toEqual([500, 500, 500, 500]);
+  });
+
   test("quiet sound with sharp peaks reaches its loudness, and stays below -1 dBTP", () => {
     succeed(`${FF} -f lavfi -i "aevalsrc='0.01*sin(3000*t)+0.5*sin(9000*t)*lt(mod(t,1),0.001)':s=48000:d=4" a.wav`);
     cast({ playlist: "a.wav", radio: true, loudness: -16 }, 4.4);

@@ -40,6 +40,11 @@ describe("the choice of tracks", () => {
     expect(order).toEqual(["english", "unlabelled", "german", "french", "russian", "described", "narrated"]);
   });
 
+  test("takes subtitles for the hard of hearing before those that translate only signs", () => {
+    const texts = [{ isPartial: true, isDefault: true }, { isSpecial: true }];
+    expect(chooseSubtitles(texts, "eng", true)).toBe(texts[1]);
+  });
+
   test("takes no subtitles in another language", () => {
     const chosen = [
       ["deu", false],

@@ -89,6 +89,28 @@ test("subtitles beside a clip are chosen by language", () => {
   expect([choose("b.ts", "eng"), choose("b.ts")]).toEqual(["none", "b.fr.stl"]);
 });
 
+test("subtitles beside a clip may name their language in a word, or be for the hard of hearing", () => {
+  make([
+    "a.Greek.srt",
+    "a.en.sdh.srt",
+    "a.de.hi.srt",
+    "a.de.vtt",
+    "a.hi.srt",
+    "a.fr.forced.srt",
+    "a.trailer.srt",
+    "b.SDH.srt",
+  ]);
+  const choose = (clip, language) => basename(subtitlesOf({ file: scratch(clip) }, language) ?? "none");
+  expect(["ell", "eng", "deu", "hin", "fra"].map((language) => choose("a.ts", language))).toEqual([
+    "a.Greek.srt",
+    "a.en.sdh.srt",
+    "a.de.vtt",
+    "a.hi.srt",
+    "none",
+  ]);
+  expect(choose("b.ts", "eng")).toBe("b.SDH.srt");
+});
+
 test("damage to an entry costs no other", () => {
   const names = ["één.ts", "twee.ts", "drié.ts"];
   make(names);

@@ -91,7 +91,7 @@ export class FileFinder {
     return join(links, name.text);
   }
 
-  /** A folder's names by their folded form; and, behind a slash, by what is left without one or two endings. */
+  /** A folder's names by their folded form; and, behind a slash, by what is left without up to three endings. */
   private indexOf(folder: Buffer): Map<string, DiskName[]> {
     const key = folder.toString("latin1");
     const known = this.folders.get(key);
@@ -100,7 +100,7 @@ export class FileFinder {
     this.folders.set(key, index);
     for (const name of this.namesIfReadable(folder)) {
       const stem = stemOf(name.text);
-      for (const form of new Set([folded(name.text), `/${stem}`, `/${stemOf(stem)}`])) {
+      for (const form of new Set([folded(name.text), `/${stem}`, `/${stemOf(stem)}`, `/${stemOf(stemOf(stem))}`])) {
         const names = index.get(form) ?? [];
         names.push(name);
         index.set(form, names);

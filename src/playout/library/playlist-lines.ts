@@ -9,7 +9,7 @@ import type { FileFinder } from "./file-names.js";
 const MAX_FOREIGN_DEPTH = 4;
 const PICTURE = /\.(jpe?g|png|bmp|webp|tiff?)$/i;
 const FILM_OR_SOUND =
-  /\.(ts|m2ts|mts|mp4|m4v|mkv|mov|avi|webm|mpg|mpeg|vob|wmv|flv|mxf|ogv|3gp|m2t|m2v|mpv|264|h264|265|h265|hevc|es|mp2|mp3|m4a|aac|ac3|eac3|flac|ogg|opus|wav|wma)$/i;
+  /\.(ts|m2ts|mts|mp4|m4v|mkv|mov|avi|webm|mpg|mpeg|vob|wmv|flv|mxf|ogv|3gp|asf|divx|dv|f4v|ogm|wtv|trp|m2t|m2v|mpv|264|h264|265|h265|hevc|es|mp2|mp3|m4a|aac|ac3|eac3|flac|ogg|opus|wav|wma|mka|oga|m4b|aiff?)$/i;
 const FILE_URL = /^file:(?:\/\/(?:localhost)?)?(?=\/|[a-z]:)/i;
 /** With a drive letter or a server's name. */
 const FOREIGN_PATH = /^(?:\/?[a-z]:|\/)\//i;

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, statSync } from "node:fs";
 import { join, parse, resolve } from "node:path";
 import { DataError, UsageError, UserError, type Warn } from "../../core/errors.js";
 import { Flaws, WHOLE_FILE } from "../../core/flaws.js";
-import { shortestLanguageCode } from "../../io/code-pages.js";
+import { languageNamed, shortestLanguageCode } from "../../io/code-pages.js";
 import { reasonOf } from "../../io/system-error.js";
 import { readTextFile } from "../../io/text-file.js";
 import { defaultCacheFolder } from "./cache.js";
@@ -18,6 +18,9 @@ const MAX_LINE_LENGTH = 3 * 4096;
 const LIST = /\.(m3u8?|txt)$/i;
 /** In order of preference. */
 const SUBTITLE_ENDINGS = ["srt", "vtt", "stl", "ass", "ssa"];
+/** What follows a film's name: a language, a mark for the hard of hearing, and the ending. `hi` alone is Hindi. */
+const SIDECAR = /^(?:\.(?!sdh\.|cc\.)([\w-]+))?(\.sdh|\.cc|\.hi)?\.(\w+)$/i;
+const LANGUAGE_TAG = /^[a-z]{2,3}([-_]\w{2,4})?$/i;
 
 /** What media libraries keep beside films and songs. */
 const ARTWORK = /(^|[-_. ])(cover|folder|poster|fanart|banner|thumb|logo|albumart.*)$/i;
@@ -157,13 +160,23 @@ export function titleOf({ file, title }: PlaylistEntry): string {
   return title ?? parse(file).name.replaceAll("_", " ");
 }
 
+interface Sidecar {
+  /** ISO 639, if its name gives one. */
+  tag: string | undefined;
+  /** Lower is better. */
+  rank: number;
+}
+
 /** What a file's name says, if it is that of subtitles for the clip. */
-function sidecarNamed(name: string, clip: string): { tag: string | undefined; format: number } | undefined {
+function sidecarNamed(name: string, clip: string): Sidecar | undefined {
   const stem = parse(clip).name;
   if (!name.startsWith(`${stem}.`)) return undefined;
-  const [, tag, ending = ""] = /^\.(?:([a-z]{2,3}(?:[-_]\w{2,4})?)\.)?(\w+)$/i.exec(name.slice(stem.length)) ?? [];
+  const [, language, hardOfHearing, ending = ""] = SIDECAR.exec(name.slice(stem.length)) ?? [];
   const format = SUBTITLE_ENDINGS.indexOf(ending.toLowerCase());
-  return format < 0 ? undefined : { tag, format };
+  if (format < 0) return undefined;
+  const tag = language && !LANGUAGE_TAG.test(language) ? languageNamed(language) : language;
+  if (language && !tag) return undefined;
+  return { tag, rank: format + (hardOfHearing ? SUBTITLE_ENDINGS.length : 0) };
 }
 
 /** The entry's own subtitles; or else a file of that name beside the clip, if it would be taken for them in any language. */
@@ -188,11 +201,11 @@ export function subtitlesOf(
   const candidates = namesBeside(dir).flatMap((name) => {
     const sidecar = sidecarNamed(name, file);
     if (!sidecar) return [];
-    const { tag, format } = sidecar;
+    const { tag, rank } = sidecar;
     if (!tag && !takesUnlabelled) return [];
     if (tag && wanted && shortestLanguageCode(tag) !== wanted) return [];
     const isPreferred = wanted ? tag !== undefined : tag === undefined;
-    return { path: join(dir, name), rank: format + (isPreferred ? 0 : SUBTITLE_ENDINGS.length) };
+    return { path: join(dir, name), rank: rank + (isPreferred ? 0 : 2 * SUBTITLE_ENDINGS.length) };
   });
   return candidates.sort((a, b) => a.rank - b.rank).find(({ path }) => existsSync(path))?.path;
 }

@@ -1,4 +1,5 @@
 /** What ffprobe says of a file. Times are seconds from the file's start. */
+import { languageNamed } from "../../io/code-pages.js";
 import { inputWords, type RunControl, runFfprobe } from "../../io/ffmpeg.js";
 import type { TrackLabel } from "./track-choice.js";
 
@@ -58,7 +59,7 @@ export interface Probe {
   seconds: number | undefined;
   pictures: ProbedPictures | undefined;
   sounds: ProbedSound[];
-  /** Subtitles that are text. Those that translate only signs, or are for the hard of hearing, are `isSpecial`. */
+  /** Subtitles that are text. Those for the hard of hearing are `isSpecial`. */
   texts: (TrackLabel & { index: number; isAss: boolean })[];
 }
 
@@ -66,9 +67,20 @@ const ENTRIES =
   "format=format_name,start_time,duration:program_stream=index:stream_disposition:stream_tags:stream=index,codec_type," +
   "codec_name,width,height,pix_fmt,color_range,color_space,color_transfer,color_primaries,channels,start_time,duration";
 const TEXT_CODECS = ["subrip", "srt", "ass", "ssa", "webvtt", "mov_text", "text"];
-const SPECIAL_DISPOSITIONS = ["visual_impaired", "descriptions", "hearing_impaired", "comment", "forced", "karaoke"];
+const SPECIAL_DISPOSITIONS = [
+  "visual_impaired",
+  "descriptions",
+  "hearing_impaired",
+  "comment",
+  "karaoke",
+  "clean_effects",
+];
 /** Many files say it only in the track's title. */
-const SPECIAL_TITLE = /commentary|audio.?descri|descriptive|described|hörfilm|\bforced\b|\bSDH\b/i;
+const SPECIAL_TITLES = [
+  /commentary|commentaire|kommentar|audio.?des[ck]ri|descriptive|described|hörfilm/i,
+  /\b(AD|DVS|SDH)\b/,
+];
+const PARTIAL_TITLE = /\b(forced|signs)\b/i;
 
 function numberIn(text: string | undefined): number | undefined {
   return Number.isFinite(Number(text)) ? Number(text) : undefined;
@@ -82,13 +94,28 @@ function stated(word: string | undefined): string | undefined {
   return word === "unknown" || word === "reserved" ? undefined : word;
 }
 
+/** MP4 has a track's title as its name, or as its handler's. */
+function titleOf(stream: ReportedStream): string {
+  return tagOf(stream, /^title$/i) ?? tagOf(stream, /^name$/i) ?? tagOf(stream, /^handler_name$/i) ?? "";
+}
+
+/** AVI has no field for it, so there it is the first word of the title. */
+function languageOf(stream: ReportedStream): string | undefined {
+  const tag = tagOf(stream, /^language$/i) ?? "und";
+  const name = /^[a-z]{4,}/i.exec(tag === "und" ? titleOf(stream) : tag)?.[0];
+  return (name && languageNamed(name)) ?? tag;
+}
+
+/** The flag `forced` says nothing of sound, whose main track often has it. */
 function labelOf(stream: ReportedStream): TrackLabel {
-  const { disposition = {} } = stream;
-  const title = tagOf(stream, /^title$/i) ?? "";
+  const { disposition = {}, codec_type } = stream;
+  const title = titleOf(stream);
   return {
-    language: tagOf(stream, /^language$/i),
+    language: languageOf(stream),
     isDefault: disposition.default === 1,
-    isSpecial: SPECIAL_DISPOSITIONS.some((name) => disposition[name] === 1) || SPECIAL_TITLE.test(title),
+    isSpecial:
+      SPECIAL_DISPOSITIONS.some((name) => disposition[name] === 1) || SPECIAL_TITLES.some((words) => words.test(title)),
+    isPartial: codec_type === "subtitle" && (disposition.forced === 1 || PARTIAL_TITLE.test(title)),
   };
 }
 

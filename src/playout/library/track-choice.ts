@@ -7,6 +7,8 @@ export interface TrackLabel {
   isDefault?: boolean;
   /** Audio description, a commentary, or anything else that is not the programme as most people want it. */
   isSpecial?: boolean;
+  /** Of subtitles: whether they translate only signs and foreign speech. */
+  isPartial?: boolean;
 }
 
 /** Undetermined, several, uncoded, no speech; and broadcasters' code for the original language. */
@@ -24,7 +26,7 @@ function isSpecial({ isSpecial, language = "" }: TrackLabel): boolean {
 
 /**
  * From the best: that language, no stated language, the service's other languages in their order, any other. Among
- * equals the file's default is first. Special tracks come after all the rest.
+ * equals the file's default is first. Special tracks come after all the rest, and partial ones after those.
  */
 export function rankSounds<Track extends TrackLabel>(
   tracks: readonly Track[],
@@ -38,6 +40,7 @@ export function rankSounds<Track extends TrackLabel>(
   };
   return tracks.toSorted(
     (a, b) =>
+      Number(a.isPartial ?? false) - Number(b.isPartial ?? false) ||
       Number(isSpecial(a)) - Number(isSpecial(b)) ||
       placeOf(a) - placeOf(b) ||
       Number(b.isDefault ?? false) - Number(a.isDefault ?? false),
