@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { readlinkSync, writeFileSync } from "node:fs";
 import type { Timer } from "../core/pacer.js";
 
 const neverSignalled = new Int32Array(new SharedArrayBuffer(4));
@@ -18,10 +18,11 @@ const MAX_SPIN_MS = 0.04;
 /** ...but never for more than this share of the wait, which bounds the CPU time that it costs. */
 const MAX_SPIN_SHARE = 0.05;
 
-/** A timer that is exact to a few microseconds. */
+/** A timer that is exact to a few microseconds, for the calling thread. */
 export function preciseTimer(): Timer {
   try {
-    writeFileSync("/proc/self/timerslack_ns", "1");
+    const thread = readlinkSync("/proc/thread-self").split("/").at(-1);
+    writeFileSync(`/proc/${thread}/timerslack_ns`, "1");
   } catch {
     // Only Linux has this setting. Without it, sleeps end up to 50 us later.
   }

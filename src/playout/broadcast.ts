@@ -67,6 +67,7 @@ export class Broadcast {
       clock: this.clock,
       conditions,
       written: () => this.made,
+      mustHold: () => station.hasUnsavedVersions,
       onProgress: () => this.wake?.(),
     });
     station.pace = { played: () => this.clock.played, lead: this.fullLead };

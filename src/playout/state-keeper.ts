@@ -4,6 +4,8 @@ import type { State } from "./state-file.js";
 
 /** A change of version is saved this soon, which is before it goes on air. Places in playlists are saved this often. */
 const SAVE_SECONDS = { soonest: 0.25, routine: 5 };
+/** What holds a new version waits no longer than this for it to be saved. */
+const HOLD_SECONDS = 0.5;
 /** Those unchanged for longest are dropped, so that years of services coming and going do not grow the file. */
 const MAX_EDITIONS = 20_000;
 const LOAD_PATIENCE_MS = 3000;
@@ -14,7 +16,10 @@ export class StateKeeper {
   private mayWrite = false;
   private saving: Promise<void> | undefined;
   private savedAt = Number.NEGATIVE_INFINITY;
+  /** Of the versions: those in the latest save that was begun, and in the latest that has ended. */
+  private savingRevision = -1;
   private savedRevision = -1;
+  private unsavedSince: number | undefined;
   private savedText = "";
 
   constructor(
@@ -41,12 +46,20 @@ export class StateKeeper {
   /** Call it often. @param revision goes up with each change of a version */
   keep(revision: number, snapshot: () => State): void {
     const age = this.surroundings.host.clock.monotonic() - this.savedAt;
-    const isDue = age >= SAVE_SECONDS.routine || (age >= SAVE_SECONDS.soonest && revision !== this.savedRevision);
+    const isDue = age >= SAVE_SECONDS.routine || (age >= SAVE_SECONDS.soonest && revision !== this.savingRevision);
     if (this.saving || !isDue) return;
-    this.savedRevision = revision;
+    this.savingRevision = revision;
     this.saving = this.write(snapshot()).finally(() => {
       this.saving = undefined;
+      this.savedRevision = revision;
     });
+  }
+
+  /** Whether the stream has versions that a restart would not know of, and that are worth waiting for. */
+  isAboutToSave(revision: number): boolean {
+    const now = this.surroundings.host.clock.monotonic();
+    this.unsavedSince = revision === this.savedRevision ? undefined : (this.unsavedSince ?? now);
+    return this.unsavedSince !== undefined && now - this.unsavedSince < HOLD_SECONDS;
   }
 
   /** Saves for the last time. */

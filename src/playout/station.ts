@@ -98,6 +98,11 @@ export class Station implements Surroundings {
     return this.multiplex.services.flatMap(({ rundown }) => [...rundown.clips.all]);
   }
 
+  /** Whether what has just been made should not reach a receiver yet, since `kill -9` would forget its versions. */
+  get hasUnsavedVersions(): boolean {
+    return this.isRealTime && (this.keeper?.isAboutToSave(this.multiplex.versions.revision) ?? false);
+  }
+
   /** What the outputs of these settings must not overwrite. */
   filesInUse(settings: MultiplexSettings): FilesInUse {
     const { source, statePath } = this.options;

@@ -3,8 +3,10 @@ import { createSocket } from "node:dgram";
 import { existsSync, readdirSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
+import { PacketFramer } from "../../src/core/framer.js";
 import { analyse, faultsOf } from "../support/multiplex.js";
 import { collect, freePort, readScratch, run, scratch, start, succeed, until, writeScratch } from "../support/shell.js";
+import { Viewer } from "../support/viewer.js";
 
 /** Counts what arrives. A test can then ask that the stream is still coming, without timing it. */
 async function receiver() {
@@ -159,4 +161,24 @@ test("a schedule that starts within its clip's last group goes on with the next 
   writeScratch("m.yaml", 'timezone: UTC\nservices: { name: A, schedule: { at: "07:00", play: video.ts } }');
   succeed("tscast m.yaml --now 2030-01-01T07:00:01.48Z --duration 4 --to out.ts");
   expect(succeed("ffmpeg -i out.ts -vf blackdetect=d=0.1 -f null - 2>&1").text).not.toContain("black_duration");
+});
+
+test("a pipe, which gets the stream ahead of the air, gets no version that kill -9 would forget", async () => {
+  writeScratch(
+    "m.yaml",
+    "state: state.json\nservices: { name: A, playlist: [video.ts, { file: video.ts, title: B }] }",
+  );
+  const viewer = new Viewer();
+  for (let life = 0; life < 4; life++) {
+    const job = start("exec tscast m.yaml --rate 3M --to -");
+    const framer = new PacketFramer(() => {});
+    viewer.tune(3e6);
+    viewer.forgetContent();
+    job.child.stdout.on("data", (bytes) => {
+      framer.push(bytes, { write: viewer.push });
+      if (viewer.titles.get(1)?.length > life % 2) job.child.kill("SIGKILL");
+    });
+    expect(await job.exited).toBe("SIGKILL");
+  }
+  expect(viewer.faults).toEqual([]);
 });

@@ -107,6 +107,7 @@ export class ByteOutput implements Output {
   private retryAt = 0;
   /** Set from when the backlog reaches its limit until it has halved, so that what gets through comes in long runs. */
   private isShedding = false;
+  private readonly held: Uint8Array[] = [];
   private readonly condition: Condition;
 
   private constructor(
@@ -168,15 +169,17 @@ export class ByteOutput implements Output {
   }
 
   write(packets: Uint8Array): void {
-    const { writer, settings } = this;
-    const limit = ((LEAD_SECONDS + BACKLOG_SECONDS) * settings.rate) / 8;
-    if (writer && settings.isRealTime) this.isShedding = writer.backlog > (this.isShedding ? limit / 2 : limit);
-    if (writer && !this.isShedding) writer.write(packets);
-    else this.droppedPackets += packets.length / PACKET_SIZE;
+    if (this.settings.mustHold()) {
+      this.held.push(new Uint8Array(packets));
+    } else {
+      this.releaseHeld();
+      this.pass(packets);
+    }
   }
 
   tend(): void {
     const { writer } = this;
+    if (!this.settings.mustHold()) this.releaseHeld();
     if (this.state === "waiting" && now() >= this.retryAt) void this.open();
     if (!writer) return;
     if (!writer.failure) {
@@ -192,6 +195,7 @@ export class ByteOutput implements Output {
     const { writer, target } = this;
     const drains = how === "drain" || (how === "stop" && target.kind === "file");
     try {
+      this.releaseHeld();
       writer?.flush();
       while (drains && writer && this.state === "open" && writer.backlog > 0 && !writer.failure) await setTimeout(1);
       const isWhole = drains && this.state === "open" && writer?.backlog === 0;
@@ -202,6 +206,19 @@ export class ByteOutput implements Output {
       target.abandon?.();
       this.condition.recover();
     }
+  }
+
+  private releaseHeld(): void {
+    for (const packets of this.held) this.pass(packets);
+    this.held.length = 0;
+  }
+
+  private pass(packets: Uint8Array): void {
+    const { writer, settings } = this;
+    const limit = ((LEAD_SECONDS + BACKLOG_SECONDS) * settings.rate) / 8;
+    if (writer && settings.isRealTime) this.isShedding = writer.backlog > (this.isShedding ? limit / 2 : limit);
+    if (writer && !this.isShedding) writer.write(packets);
+    else this.droppedPackets += packets.length / PACKET_SIZE;
   }
 
   private reviewBacklog(): void {

@@ -44,6 +44,8 @@ export interface OutputSettings {
   conditions: Conditions;
   /** How many seconds of the stream have been written so far. */
   written(): number;
+  /** Whether an output that sends the stream as soon as it is made, ahead of the air, must keep the latest back. */
+  mustHold(): boolean;
   /** Told when an output may have room again. */
   onProgress(): void;
 }

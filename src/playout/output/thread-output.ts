@@ -4,7 +4,7 @@ import { type Condition, explain } from "../../core/condition.js";
 import { DataError, UsageError } from "../../core/errors.js";
 import { PACKET_SIZE } from "../../core/packet.js";
 import { BATCH_SIZE } from "../../io/input.js";
-import { now, preciseTimer } from "../../io/timer.js";
+import { now } from "../../io/timer.js";
 import { startThread } from "../background/thread.js";
 import { placeOf } from "./destination.js";
 import { leadAt, type Output, type OutputSettings, RETRY_SECONDS } from "./output.js";
@@ -79,8 +79,6 @@ export class ThreadOutput implements Output {
       rate: settings.rate,
       start: settings.written(),
     };
-    // A thread takes its timer's precision from the one that starts it.
-    if (task.kind === "datagrams") preciseTimer();
     const worker = startThread("output-thread", job);
     const running = { worker, ring, exited: new Promise((resolve) => worker.on("exit", resolve)), since: now() };
     this.running = running;
