@@ -26,6 +26,7 @@ export interface VideoReceiver {
   profiles: readonly string[];
   level: string;
   bitDepth: number;
+  takesHdr?: boolean;
   width: number;
   height: number;
   /** As `formatFrameRate` writes them. */
@@ -36,7 +37,7 @@ export interface VideoReceiver {
 
 export type DecodedVideo = Pick<
   VideoFormat,
-  "codec" | "profile" | "level" | "chroma" | "bitDepth" | "width" | "height" | "frameRate"
+  "codec" | "profile" | "level" | "chroma" | "bitDepth" | "isHdr" | "width" | "height" | "frameRate"
 >;
 export type DecodedAudio = Pick<AudioHeader, "codec" | "layer" | "sampleRate">;
 
@@ -50,6 +51,7 @@ const MPEG2 = { codec: "MPEG-2", profiles: ["Simple", "Main"], bitDepth: 8 } as 
 /** High Profile is an option for SDTV receivers, which all that are sold have taken. */
 const H264 = { codec: "H.264", profiles: ["Constrained Baseline", "Main", "High"], bitDepth: 8 } as const;
 const HEVC = { codec: "HEVC", profiles: ["Main", "Main 10"], bitDepth: 10 } as const;
+const HEVC_HDR = { ...HEVC, takesHdr: true } as const;
 
 /** For each codec from the least able, and each decodes all that those before it do. */
 // biome-ignore format: one receiver to a row
@@ -61,8 +63,9 @@ export const VIDEO_RECEIVERS: readonly VideoReceiver[] = [
   { name: "50 and 60 Hz H.264 HDTV", clause: "5.7", ...H264, level: "4.2", ...HD, samplesPerSecond: 133_693_440, serviceType: SERVICE_TYPES.h264Hd },
   { name: "HEVC HDTV", clause: "5.14.2", ...HEVC, level: "4.1", ...HD, samplesPerSecond: 133_693_440, serviceType: SERVICE_TYPES.hevc },
   { name: "HEVC UHDTV", clause: "5.14.3", ...HEVC, level: "5.1", ...UHD, frameRates: UP_TO_60, samplesPerSecond: 534_773_760, serviceType: SERVICE_TYPES.hevc },
-  { name: "HEVC HFR UHDTV", clause: "5.14.5", ...HEVC, level: "5.2", ...UHD, frameRates: UP_TO_120, samplesPerSecond: 1_069_547_520, serviceType: SERVICE_TYPES.hevcUhd },
-  { name: "HEVC UHDTV2", clause: "5.14.6", ...HEVC, level: "6.1", width: 7680, height: 4320, frameRates: UP_TO_120, samplesPerSecond: 2_139_095_040, serviceType: SERVICE_TYPES.hevcUhd2 },
+  { name: "HEVC HDR UHDTV", clause: "5.14.4", ...HEVC_HDR, level: "5.1", ...UHD, frameRates: UP_TO_60, samplesPerSecond: 534_773_760, serviceType: SERVICE_TYPES.hevcUhd },
+  { name: "HEVC HFR UHDTV", clause: "5.14.5", ...HEVC_HDR, level: "5.2", ...UHD, frameRates: UP_TO_120, samplesPerSecond: 1_069_547_520, serviceType: SERVICE_TYPES.hevcUhd },
+  { name: "HEVC UHDTV2", clause: "5.14.6", ...HEVC_HDR, level: "6.1", width: 7680, height: 4320, frameRates: UP_TO_120, samplesPerSecond: 2_139_095_040, serviceType: SERVICE_TYPES.hevcUhd2 },
 ];
 
 const FULL_RATES = [32000, 44100, 48000];
@@ -89,6 +92,7 @@ function excess(video: DecodedVideo, receiver: VideoReceiver): [has: string, tak
   if (codec !== receiver.codec) return [codec, receiver.codec];
   if (chroma !== "4:2:0") return [`${chroma} ${codec}`, "4:2:0"];
   if (bitDepth > receiver.bitDepth) return [`${bitDepth}-bit ${codec}`, `at most ${receiver.bitDepth} bits`];
+  if (video.isHdr && !receiver.takesHdr) return [`HDR in ${codec}`, "SDR"];
   if (profile === "MPEG-1") return [profile, codec];
   if (!receiver.profiles.includes(profile)) return [`${codec} in the ${profile} profile`, listed(receiver.profiles)];
   if (width > receiver.width || height > receiver.height)

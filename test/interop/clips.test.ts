@@ -107,6 +107,18 @@ describe("pictures", () => {
     expect(Math.min(...white)).toBeGreaterThan(210);
   });
 
+  test("a recording in HDR is tone-mapped, unless its service starts with it and so is announced as HDR", () => {
+    const hevc = "-c:v libx265 -preset ultrafast -x265-params log-level=none -pix_fmt yuv420p10le";
+    succeed(
+      `${FF} ${grey(0.4)} ${hevc} sdr.ts ${hevc} -colorspace bt2020nc -color_primaries bt2020 -color_trc smpte2084 pq.ts`,
+    );
+    const video = { codec: "hevc", size: "160x90", rate: "300k" };
+    cast([{ playlist: "pq.ts", video }, { playlist: ["sdr.ts", "pq.ts"] }, { playlist: "pq.ts" }], 2.5);
+    const hasPq = (pid) => filtered(pid, "-vf", "showinfo").includes("color_trc:smpte2084");
+    expect([0, 16, 32].map((offset) => hasPq(VIDEO + offset))).toEqual([false, false, true]);
+    expect(isStrictlyRight()).toBe(true);
+  });
+
   test("what is encoded keeps to its service type's profile, level and size", () => {
     succeed(`${FF} ${pictures("color=s=160x90:d=0.1")} ${X264} a.mp4`);
     const formats = [
@@ -125,6 +137,8 @@ describe("pictures", () => {
       .filter(({ width }) => width)
       .map(({ profile, level, width, height }) => `${profile} ${level} ${width}x${height}`);
     expect(found).toEqual(formats.map(([, wanted]) => wanted));
+    const shapes = streamsOf().flatMap(({ sample_aspect_ratio }) => sample_aspect_ratio ?? []);
+    expect(shapes).toEqual(["16:11", "40:33", "32:27", "1:1", "1:1", "1:1"]);
     expect(isStrictlyRight()).toBe(true);
   });
 
@@ -139,6 +153,13 @@ describe("pictures", () => {
       expect([top > 15, bottom]).toEqual([true, 0]);
     },
   );
+
+  test("pictures that are all but 16:9 fill the screen, and others get bars", () => {
+    const sizes = ["182x100", "186x100"];
+    succeed(sizes.map((size) => `${FF} ${pictures(`color=white:s=${size}:d=0.2`)} ${X264} ${size}.mp4`).join("\n"));
+    cast({ playlist: sizes.map((size) => `${size}.mp4`), video: SMALL }, 1.5);
+    expect(coloursAt(VIDEO, [0.1, 0.3], [[0.5, 0]]).map(([[red]]) => red > 200)).toEqual([true, false]);
+  });
 
   test("a logo goes in its corner, over a stream that would otherwise pass, whatever its name", () => {
     const file = "it's [a], logo: 1.png";

@@ -22,6 +22,7 @@ describe("what receivers decode", () => {
     [video("H.264", "High", "4", "720x576", 25), 0x19],
     [video("H.264", "High", "4.2", "1920x1080", 50), 0x19],
     [video("HEVC", "Main 10", "5.1", "3840x2160", 50, { bitDepth: 10 }), 0x1f],
+    [video("HEVC", "Main 10", "4.1", "1920x1080", 50, { bitDepth: 10, isHdr: true }), 0x20],
     [video("HEVC", "Main 10", "5.2", "3840x2160", 100, { bitDepth: 10 }), 0x20],
   ])("%j is fit, as service type %i", (format, serviceType) => {
     expect(whyVideoIsUnfit(format)).toBeUndefined();
@@ -34,6 +35,7 @@ describe("what receivers decode", () => {
     [video("MPEG-2", "MPEG-1", "none", "352x288", 25), /is MPEG-1/],
     [video("MPEG-2", "Main", "High", "1920x1080", 50), /at 50 frames a second, .* at most 30/],
     [video("H.264", "High 10", "4", "1920x1080", 25, { bitDepth: 10 }), /10-bit H.264/],
+    [video("H.264", "High", "4", "1920x1080", 25, { isHdr: true }), /HDR in H.264, .* SDR/],
     [video("H.264", "Baseline", "3", "720x576", 25), /Baseline profile/],
     [video("H.264", "High", "5.1", "1920x1080", 25), /level 5.1, .* up to level 4.2/],
     [video("H.264", "High", "4", "1080x1920", 25), /1080x1920, .* at most 1920x1088/],

@@ -119,7 +119,7 @@ test.each([
   [{ audio: { languages: ["eng", "deu", "fra", "ita", "spa", "ell"] } }, "from 1 to 5 languages"],
   [{ audio: { codec: "mp2", channels: 5.1 } }, "5.1 needs the codec ac3 or eac3"],
   [{ video: { interlaced: true, frame_rate: 50 } }, "twice as many fields"],
-  [{ video: { interlaced: true, codec: "hevc" } }, "HEVC is not interlaced"],
+  [{ video: { interlaced: true, codec: "hevc" } }, "HEVC cannot be encoded interlaced"],
   [{ subtitles: { languages: ["eng"] } }, "give format: dvb"],
   [{ subtitles: "dvb", radio: true }, "not with a feed or radio"],
   [{ loudness: 23 }, "-40"],

@@ -17,6 +17,8 @@ export interface VideoFormat {
   chroma: (typeof CHROMA_FORMATS)[number];
   /** Of luma or chroma, whichever has more. */
   bitDepth: number;
+  /** Present if it states the transfer of PQ or HLG. */
+  isHdr?: boolean;
   /** The picture's width over its height on the screen, if the stream says. */
   aspectRatio: number | undefined;
   frameRate: FrameRate | undefined;

@@ -5,6 +5,8 @@ import type { VideoFormat } from "./syntax.js";
 // biome-ignore format: a table
 const SAMPLE_ASPECTS = [1, 12 / 11, 10 / 11, 16 / 11, 40 / 33, 24 / 11, 20 / 11, 32 / 11, 80 / 33, 18 / 11, 15 / 11, 64 / 33, 160 / 99, 4 / 3, 3 / 2, 2];
 const EXTENDED_SAR = 255;
+/** The transfer_characteristics of PQ and HLG. Table E-4. */
+const HDR_TRANSFERS = [16, 18];
 
 function readSampleAspect(reader: BitReader): number | undefined {
   const code = reader.bits(8);
@@ -18,6 +20,9 @@ export function readPictureDescription(reader: BitReader, format: VideoFormat): 
   const sampleAspect = reader.flag() ? readSampleAspect(reader) : undefined;
   if (sampleAspect) format.aspectRatio = (sampleAspect * format.width) / format.height;
   if (reader.flag()) reader.flag();
-  if (reader.flag() && reader.bits(5) & 1) reader.bits(24);
+  if (reader.flag() && reader.bits(5) & 1) {
+    const [, transfer] = [8, 8, 8].map((width) => reader.bits(width));
+    if (HDR_TRANSFERS.includes(transfer)) format.isHdr = true;
+  }
   if (reader.flag()) reader.skipCodes(2);
 }

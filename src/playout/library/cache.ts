@@ -8,7 +8,7 @@ import { replaceFile } from "../../io/output.js";
 import { errorCode, reasonOf } from "../../io/system-error.js";
 
 /** Part of every name. Raise one when what is stored changes, and old entries are simply not found. */
-const FORMATS = { ts: 2, json: 3 };
+const FORMATS = { ts: 3, json: 4 };
 const OUR_NAME = /^[\da-f]{32}\.(ts|json)(?:\.(\d+)\.part)?$/;
 const DAY_MS = 86_400_000;
 const SURVEY_LIFE_MS = 90 * DAY_MS;

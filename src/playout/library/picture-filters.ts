@@ -33,8 +33,22 @@ const SCALER_MATRICES: Record<string, string> = {
 const HDR = { white: 203, peak: 1000 };
 /** Up to this share of reference white, light is kept as it is. What is above is squeezed into the rest. */
 const TONE_MAP_KNEE = 0.5;
+/** Pictures that would fill this share of the screen fill it all: 854x480, or SD that counts its blanking. */
+const NEARLY_WHOLE = 0.97;
 /** As shares of the picture. The margin is that of the graphics safe area (EBU R 95). */
 const LOGO = { margin: 0.05, largest: 0.25 };
+/**
+ * H.264 for SD must state one of these shapes of a pixel (TS 101 154, tables 8 and 10). They leave out a line's blanking,
+ * so they are a little wider than 16:9 over the whole width would give.
+ */
+const H264_PIXEL_SHAPES: Record<string, string> = {
+  "720x576": "16/11",
+  "544x576": "64/33",
+  "480x576": "24/11",
+  "720x480": "40/33",
+  "544x480": "160/99",
+  "480x480": "20/11",
+};
 
 function isRgb({ pixelFormat, matrix }: SourcePictures): boolean {
   return matrix === "gbr" || /rgb|bgr|gbr|^pal/.test(pixelFormat);
@@ -57,7 +71,9 @@ function matrixOf(source: SourcePictures): string {
 function sizeAndColours(source: SourcePictures, video: VideoProfile): string[] {
   const { matrix } = coloursOf(video);
   const from = isRgb(source) ? matrix : matrixOf(source);
-  const size = `'2*trunc(min(1,dar*9/16)*${video.width / 2}+0.01)':'2*trunc(min(1,16/9/dar)*${video.height / 2}+0.01)'`;
+  const fitted = (share: string, whole: number): string =>
+    `'if(gt(${share},${NEARLY_WHOLE}),${whole},2*trunc(${share}*${whole / 2}+0.01))'`;
+  const size = `${fitted("dar*9/16", video.width)}:${fitted("16/9/dar", video.height)}`;
   const scalerMatrix = SCALER_MATRICES[from];
   const range = source.range === "pc" ? ":in_range=pc" : "";
   const scale = `scale=${size}:in_color_matrix=${scalerMatrix}:out_color_matrix=${scalerMatrix}${range}:out_range=tv`;
@@ -116,7 +132,8 @@ export function pictureFilters(source: SourcePictures, video: VideoProfile, opti
   if (source.isStill) filters.push(`tpad=stop=-1:stop_mode=clone,trim=duration=${holdSeconds}`);
   else if (holdSeconds) filters.push(`tpad=stop_duration=${holdSeconds}:stop_mode=clone`);
   if (isInterlaced) filters.push("tinterlace=interleave_top:flags=low_pass_filter,setfield=tff");
-  return [...filters, "setdar=16/9,format=yuv420p"].join(",");
+  const shape = video.codec === "h264" ? H264_PIXEL_SHAPES[`${width}x${height}`] : undefined;
+  return [...filters, shape ? `setsar=${shape}:max=999` : "setdar=16/9", "format=yuv420p"].join(",");
 }
 
 /** For a live source, which cannot be looked at first: its pictures' own tags say what to convert from. */

@@ -137,9 +137,9 @@ function surveyVideo(
     if (step <= 0 || step > 0.5 * STAMP_HZ) throw new DataError("its time stamps jump");
     if (shown > MAX_DURATION) throw new DataError("it is longer than 13 hours");
     if (keyFormat) {
-      const { codec, profile, level, chroma, bitDepth, width, height } = keyFormat;
+      const { codec, profile, level, chroma, bitDepth, isHdr, width, height } = keyFormat;
       if (formats.size < MAX_FORMATS)
-        formats.set([codec, profile, level, chroma, bitDepth, width, height].join(), keyFormat);
+        formats.set([codec, profile, level, chroma, bitDepth, isHdr, width, height].join(), keyFormat);
       if (isIndexDue(index, reader)) index.push([shown, positionOf(pes, reader)]);
     }
     frames.add(pes);
@@ -173,6 +173,7 @@ function surveyVideo(
       height,
       aspectRatio,
       bitDepth: flaw ? 8 : bitDepth,
+      isHdr: flaw ? undefined : [...formats.values()].find(({ isHdr }) => isHdr)?.isHdr,
       level,
       frameRate,
       bufferBits,

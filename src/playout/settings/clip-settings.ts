@@ -77,7 +77,7 @@ export const video = mapped(
   (given) => {
     const { interlaced, codec, frame_rate: { frames, seconds } = STANDARD_RATES[2], size } = given;
     if (!interlaced) return given;
-    if (codec === "hevc") throw new UsageError("HEVC is not interlaced in DVB; choose mpeg2 or h264");
+    if (codec === "hevc") throw new UsageError("HEVC cannot be encoded interlaced; choose mpeg2 or h264");
     if (frames / seconds < 25 || frames / seconds > 30)
       throw new UsageError("interlaced video has a frame_rate of 25, 29.97 or 30, and twice as many fields");
     if (size && Number(size.split("x")[1]) % 4 !== 0)

@@ -23,6 +23,7 @@ export interface VideoTraits {
   /** By default 16:9 and 8, as all that is encoded. */
   aspectRatio?: number;
   bitDepth?: number;
+  isHdr?: boolean;
   /** That of the least able DVB receiver that decodes it, where its size and frame rate alone do not say. */
   level?: string;
 }
@@ -90,13 +91,13 @@ function videoOverhead({ frames, seconds }: FrameRate): number {
   return ((2 * frames) / seconds + 1100 / PCR_INTERVAL_MS) * PACKET_BITS;
 }
 
-type PictureDemands = Pick<VideoTraits, "codec" | "width" | "height" | "frameRate" | "bitDepth" | "level">;
+type PictureDemands = Pick<VideoTraits, "codec" | "width" | "height" | "frameRate" | "bitDepth" | "isHdr" | "level">;
 
 /** The least able receiver for such pictures, if there is one. */
 export function receiverOf(video: PictureDemands): VideoReceiver | undefined {
-  const { codec, width, height, frameRate, bitDepth = 8, level = LOWEST_LEVELS[codec] } = video;
+  const { codec, width, height, frameRate, bitDepth = 8, isHdr, level = LOWEST_LEVELS[codec] } = video;
   const kind = { codec: CODEC_NAMES[codec], profile: "Main", chroma: "4:2:0" } as const;
-  return receiverFor({ ...kind, level, bitDepth, width, height, frameRate });
+  return receiverFor({ ...kind, level, bitDepth, isHdr, width, height, frameRate });
 }
 
 /** What is encoded keeps to the level of the receivers that its service is announced for. */
@@ -147,20 +148,20 @@ export function is50HzFamily({ frames, seconds }: FrameRate): boolean {
   return (frames / seconds) % 25 === 0;
 }
 
-/** That of the first of the clips, with room for all that are like it. */
+/** That of the first of the clips, with room for all that are like it. It is HDR only if the first is. */
 function adoptedVideo([first, ...rest]: VideoTraits[]): Profile["video"] {
   const alike = [
     first,
-    ...rest.filter(
-      (other) => other.codec === first.codec && framePeriod(other.frameRate) === framePeriod(first.frameRate),
-    ),
+    ...rest
+      .filter((other) => other.codec === first.codec && framePeriod(other.frameRate) === framePeriod(first.frameRate))
+      .filter((other) => first.isHdr || !other.isHdr),
   ];
   // Black filler takes about this much.
   const needed = Math.max(first.codec === "mpeg2" ? 500e3 : 100e3, ...alike.map(({ transportRate }) => transportRate));
   const rate = Math.max(50e3, Math.floor(((needed - videoOverhead(first.frameRate)) * PAYLOAD_SIZE) / PACKET_SIZE));
   const least = first.codec === "mpeg2" ? LEAST_BUFFER_BITS : 0;
   const bufferBits = Math.max(least, ...alike.map((traits) => traits.bufferBits));
-  const { codec, frameRate, aspectRatio } = first;
+  const { codec, frameRate, aspectRatio, isHdr } = first;
   const { width, height } =
     [first, ...FALLBACK_SIZES].find(({ width, height }) => receiverOf({ codec, frameRate, width, height })) ?? first;
   const receivers = alike.flatMap((clip) => (clip.level === undefined ? [] : (receiverOf(clip) ?? [])));
@@ -170,6 +171,7 @@ function adoptedVideo([first, ...rest]: VideoTraits[]): Profile["video"] {
     height,
     frameRate,
     aspectRatio,
+    isHdr,
     level: VIDEO_RECEIVERS.findLast((receiver) => receivers.includes(receiver))?.level,
     bitDepth: Math.max(...alike.map(({ bitDepth = 8 }) => bitDepth)),
     rate,
