@@ -1,6 +1,6 @@
 /** Subtitles from every source, and DVB bitmaps as ffmpeg and VLC draw them. */
 import iconv from "iconv-lite";
-import { expect, test } from "vitest";
+import { beforeEach, describe, expect, test } from "vitest";
 import { cast, FF, pictures, SMALL, streamsOf } from "../support/films.js";
 import { readScratch, run, succeed, writeScratch } from "../support/shell.js";
 import { decoderFaults } from "../support/subtitle-decoder.js";
@@ -144,4 +144,37 @@ test("srt2dvbsub's packets, muxed at their rate, are shown on time", () => {
 test("characters that no font has are named", () => {
   writeScratch("odd.srt", subRip(["Plain", "Private \u{16e40}\u{1e2c0}"]));
   expect(succeed("srt2dvbsub odd.srt 100 > sub.ts").stderr).toContain("no installed font has");
+});
+
+test("what was drawn without its font is drawn again once that is installed", () => {
+  succeed(`${film("film.mp4", "-preset ultrafast")}; mkdir few; cp "$(fc-match -f '%{file}' 'DejaVu Serif')" few/`);
+  writeScratch("few.conf", `<fontconfig><dir prefix="cwd">few</dir><cachedir prefix="cwd">few</cachedir></fontconfig>`);
+  writeScratch("film.srt", subRip(TEXTS.ar));
+  const service = { playlist: "film.mp4", video: SMALL, subtitles: "dvb" };
+  expect(cast(service, 1, { prefix: "FONTCONFIG_FILE=$PWD/few.conf" })).toContain("no installed font has");
+  expect(cast(service, 1)).not.toContain("no installed font has");
+});
+
+describe("awkward cues", () => {
+  /** The first cue, as ffmpeg shows it, and what was said of it. */
+  function shown(text) {
+    writeScratch("film.srt", subRip([text, "Next"]));
+    const said = cast({ playlist: "film.mp4", video: SMALL, subtitles: "dvb" }, 2.5);
+    const filters = "[0:s]scale=720:576[s];color=s=720x576:d=2[b];[b][s]overlay,trim=1.4,format=gray";
+    return { said, frame: succeed(`${FF} -i out.ts -filter_complex "${filters}" -frames:v 1 -f rawvideo -`).stdout };
+  }
+  beforeEach(() => void succeed(film("film.mp4", "-preset ultrafast")));
+
+  test("a word that is longer than a line is broken, and a sixth line is reported", () => {
+    const { said, frame } = shown(`${"www.example.com/".repeat(5)}\nthree\nfour\nfive gy`);
+    const { left, right } = inkOf(frame, 720);
+    expect([left > 36, right < 684, said.includes("five lines")]).toEqual([true, true, false]);
+    expect(shown("1\n2\n3\n4\n5\nsource").said).toContain("film.srt:3: a cue takes more than five lines");
+  });
+
+  test("Arabic that starts with a Latin name is still set from the right", () => {
+    const { frame } = shown("MMMMMMMM ا ا ا ا ا ا ا ا ا ا");
+    const inkIn = (isIn) => frame.filter((level, at) => level > 200 && isIn(at % 720)).length;
+    expect(inkIn((x) => x >= 360)).toBeGreaterThan(1.5 * inkIn((x) => x < 360));
+  });
 });

@@ -3,13 +3,17 @@ import { DataError, type Warn } from "../../core/errors.js";
 import { runFfmpeg } from "../../io/ffmpeg.js";
 import { type Bitmap, codeLines, type Size } from "./dvb-segments.js";
 
-/** As shares of the display's height: the text, the box around it, and the strip that five lines need. */
-const SHARES = { font: 0.058, padding: 0.012, strip: 0.32 };
+/** As shares of the display's height: the text, the box around it, five lines, and a strip that shows a sixth's top. */
+const SHARES = { font: 0.058, padding: 0.012, shown: 0.32, strip: 0.35 };
 /** The share of the width that stays clear at each side. */
 const SIDE_MARGIN = 0.1;
 /** Chinese, Japanese and Thai have no spaces to break at. So many of their characters fit a line. */
 const LONGEST_WORD = 24;
 const UNSPACED = /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Thai}\p{Script=Khmer}\p{Script=Lao}]/u;
+/** In other scripts, what is as long as a line has to be broken all the same. */
+const OVERLONG_WORD = /\S{40}(?=[^\s\p{M}])/gu;
+const RIGHT_TO_LEFT = /[\p{Script=Arabic}\p{Script=Hebrew}\p{Script=Syriac}\p{Script=Thaana}]/u;
+const RIGHT_TO_LEFT_MARK = "\u200f";
 /** Below this grey, a pixel is part of the box. */
 const FAINTEST = 43;
 /** More than the strip can show. */
@@ -22,8 +26,13 @@ export interface DrawingOptions {
   isBackground?: boolean;
 }
 
+export interface DrawnText extends Bitmap {
+  /** Whether it had more lines than are shown. */
+  isCut?: boolean;
+}
+
 function breakable(line: string): string {
-  if (!UNSPACED.test(line)) return line;
+  if (!UNSPACED.test(line)) return line.replace(OVERLONG_WORD, "$& ");
   let run = "";
   let broken = "";
   for (const { segment } of new Intl.Segmenter("und", { granularity: "word" }).segment(line)) {
@@ -35,6 +44,12 @@ function breakable(line: string): string {
   return broken;
 }
 
+/** By most of its words. Its first letter would decide otherwise, and that may be of a name in another script. */
+function isRightToLeft(text: string): boolean {
+  const words = text.match(/\p{L}[\p{L}\p{M}]*/gu) ?? [];
+  return 2 * words.filter((word) => RIGHT_TO_LEFT.test(word)).length > words.length;
+}
+
 /** Braces and backslashes in the text stay text. A word joiner parts a backslash from what would make it a command. */
 function assText(lines: readonly string[]): string {
   const escaped = (line: string): string =>
@@ -42,7 +57,12 @@ function assText(lines: readonly string[]): string {
       .replace(/\p{Cc}/gu, " ")
       .replaceAll("\\", "\\\u2060")
       .replaceAll("{", "\\{");
-  return lines.join("\n").slice(0, MAX_CHARACTERS).split("\n").map(escaped).join("\\N");
+  const text = lines.join("\n").slice(0, MAX_CHARACTERS);
+  const mark = isRightToLeft(text) ? RIGHT_TO_LEFT_MARK : "";
+  return text
+    .split("\n")
+    .map((line) => mark + escaped(line))
+    .join("\\N");
 }
 
 /** Text number N is alone on screen in second N. An `Encoding` of -1 has each line take its direction from its text. */
@@ -61,8 +81,15 @@ function scriptOf(texts: readonly (readonly string[])[], canvas: Size, lines: nu
   ].join("\n");
 }
 
+function evenShare(share: number, { height }: Size): number {
+  return 2 * Math.round((share * height) / 2);
+}
+
 /** The text of a grey picture in its box, or nothing if the picture is black. */
-function bitmapOf(grey: Buffer, { width, height }: Size, padding: number, blackLine: Buffer): Bitmap | undefined {
+function bitmapOf(grey: Buffer, display: Size, blackLine: Buffer): DrawnText | undefined {
+  const { width } = display;
+  const height = evenShare(SHARES.shown, display);
+  const padding = Math.round(SHARES.padding * display.height);
   const ink = { left: width, right: -1, top: height, bottom: -1 };
   for (let y = 0; y < height; y++) {
     const line = grey.subarray(y * width, (y + 1) * width);
@@ -89,7 +116,14 @@ function bitmapOf(grey: Buffer, { width, height }: Size, padding: number, blackL
     for (let x = 0; x < pixels.length; x++) pixels[x] = (grey[y * width + left + x] + FAINTEST - 1) / 85;
     fields[y % 2].push(pixels);
   }
-  return { left, width: right - left, height: bottom - top, fields: [codeLines(fields[0]), codeLines(fields[1])] };
+  const isCut = grey.subarray(height * width).some((level) => level >= FAINTEST);
+  return {
+    left,
+    width: right - left,
+    height: bottom - top,
+    fields: [codeLines(fields[0]), codeLines(fields[1])],
+    isCut,
+  };
 }
 
 /** Draws each text for a 16:9 display of that size. Throws as `runFfmpeg` does. */
@@ -97,19 +131,18 @@ export async function drawTexts(
   texts: readonly (readonly string[])[],
   display: Size,
   { warn, isBackground }: DrawingOptions,
-): Promise<(Bitmap | undefined)[]> {
+): Promise<(DrawnText | undefined)[]> {
   if (texts.length === 0) return [];
-  const strip = { width: display.width, height: 2 * Math.round((SHARES.strip * display.height) / 2) };
+  const strip = { width: display.width, height: evenShare(SHARES.strip, display) };
   const canvas = { width: 2 * Math.round((display.height * 8) / 9), height: strip.height };
   const filters = [
     `color=black:s=${canvas.width}x${canvas.height}:r=1:d=${texts.length},format=gray`,
     "subtitles=f=pipe\\\\:0",
     `scale=${strip.width}:${strip.height}:flags=area,format=gray`,
   ];
-  const padding = Math.round(SHARES.padding * display.height);
   const blackLine = Buffer.alloc(strip.width);
   const frame = Buffer.alloc(strip.width * strip.height);
-  const bitmaps: (Bitmap | undefined)[] = [];
+  const bitmaps: (DrawnText | undefined)[] = [];
   const missing = new Set<string>();
   let filled = 0;
   await runFfmpeg(["-f", "lavfi", "-i", filters.join(","), "-f", "rawvideo", "-"], {
@@ -124,7 +157,7 @@ export async function drawTexts(
         const count = bytes.copy(frame, filled, at);
         at += count;
         filled = (filled + count) % frame.length;
-        if (filled === 0) bitmaps.push(bitmapOf(frame, strip, padding, blackLine));
+        if (filled === 0) bitmaps.push(bitmapOf(frame, display, blackLine));
       }
     },
   });

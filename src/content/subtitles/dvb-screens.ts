@@ -105,6 +105,8 @@ export async function drawSubtitles(
     throw error instanceof DataError ? new DataError(`${name}: ffmpeg cannot draw it: ${error.message}`) : error;
   });
   const flaws = new Flaws();
+  for (const [index, { line }] of cues.entries())
+    if (bitmaps[index]?.isCut) flaws.add(line ?? 1, "a cue takes more than five lines", "the rest is left out");
   const sets = displaySetsOf(cues, bitmaps, display, flaws);
   flaws.report(name, options);
   return sets;

@@ -32,17 +32,23 @@ export interface SubtitleSearch {
   warn: Warn;
 }
 
-/** Makes something once for a key. What was said while it was made is said again each time. */
+/** In Unix milliseconds, and the same in every thread. */
+const RUN_START = Date.now() - 1000 * process.uptime();
+
+/**
+ * Makes something once for a key. What was said while it was made is said again each time. It is then made anew by
+ * the next run, since the cause may have been cured: by a font that has been installed, say.
+ */
 async function cached<Value>(
   { cacheFolder, warn }: SubtitleSearch,
   key: unknown,
   make: (warn: Warn) => Promise<Value>,
 ): Promise<Value> {
   const name = `subtitles ${JSON.stringify(key)}`;
-  let known = recall<{ value: Value; warnings: string[] }>(cacheFolder, name);
-  if (!known) {
+  let known = recall<{ value: Value; warnings: string[]; made: number }>(cacheFolder, name);
+  if (!known || (known.warnings.length > 0 && known.made < RUN_START)) {
     const warnings: string[] = [];
-    known = { value: await make((warning) => warnings.push(warning)), warnings };
+    known = { value: await make((warning) => warnings.push(warning)), warnings, made: Date.now() };
     remember(cacheFolder, name, known);
   }
   for (const warning of known.warnings) warn(warning);
