@@ -9,6 +9,7 @@ const CEILING = -3;
 /** A true peak is seldom more than so many dB above the highest sample. */
 const INTERSAMPLE_MARGIN = 3;
 const OVERSAMPLING = 4;
+const LIMITER = `alimiter=limit=${(10 ** (CEILING / 20)).toFixed(3)}:attack=2:release=60:level=0`;
 /** Limiting takes some loudness away, which is measured and made up so many times, by so many dB in all. */
 const MAKE_UP = { rounds: 3, most: 18, tolerance: 0.4, leastShare: 0.5 };
 
@@ -67,8 +68,7 @@ async function measure(source: SoundSource, more: string[], control: RunControl)
 function gainFilters(gain: number, peak: number, sampleRate: number): string[] {
   const volume = `volume=${gain.toFixed(2)}dB`;
   if (peak + gain + INTERSAMPLE_MARGIN <= CEILING) return [volume];
-  const limiter = `alimiter=limit=${(10 ** (CEILING / 20)).toFixed(3)}:attack=2:release=60:level=0`;
-  return [volume, `aresample=${OVERSAMPLING * sampleRate}`, limiter, `aresample=${sampleRate}`];
+  return [volume, `aresample=${OVERSAMPLING * sampleRate}`, LIMITER, `aresample=${sampleRate}`];
 }
 
 /** Measures the sound, and returns the filters that bring it to `target` LUFS. */
@@ -85,7 +85,8 @@ export async function levellingFilters(
   // The latest gain whose result is known. Up to this one, nothing is limited.
   let known = { gain: CEILING - peak, loudness: loudness + CEILING - peak };
   for (let round = 0; round < MAKE_UP.rounds && gain > known.gain + MAKE_UP.tolerance; round++) {
-    const limited = await measure(source, gainFilters(gain, peak, sampleRate), control);
+    // Oversampling hardly changes the loudness, and would take most of the time.
+    const limited = await measure(source, [`volume=${gain.toFixed(2)}dB`, LIMITER], control);
     const shortfall = target - limited.loudness;
     if (shortfall < -MAKE_UP.tolerance) return gainFilters(gain + shortfall, peak, sampleRate);
     // No more than all of a further gain gets through the limiter, and seldom less than half.
