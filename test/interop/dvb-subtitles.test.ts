@@ -166,7 +166,7 @@ describe("awkward cues", () => {
   beforeEach(() => void succeed(film("film.mp4", "-preset ultrafast")));
 
   test("a word that is longer than a line is broken, and a sixth line is reported", () => {
-    const { said, frame } = shown(`${"www.example.com/".repeat(5)}\nthree\nfour\nfive gy`);
+    const { said, frame } = shown(`${"www.example.com/".repeat(6)}\nfour\nfive gy`);
     const { left, right } = inkOf(frame, 720);
     expect([left > 36, right < 684, said.includes("five lines")]).toEqual([true, true, false]);
     expect(shown("1\n2\n3\n4\n5\nsource").said).toContain("film.srt:3: a cue takes more than five lines");

@@ -32,7 +32,7 @@ export interface DrawnText extends Bitmap {
 }
 
 function breakable(line: string): string {
-  if (!UNSPACED.test(line)) return line.replace(OVERLONG_WORD, "$& ");
+  if (!UNSPACED.test(line)) return line.replace(OVERLONG_WORD, "$&\n");
   let run = "";
   let broken = "";
   for (const { segment } of new Intl.Segmenter("und", { granularity: "word" }).segment(line)) {
@@ -53,7 +53,7 @@ function isRightToLeft(text: string): boolean {
 /** Braces and backslashes in the text stay text. A word joiner parts a backslash from what would make it a command. */
 function assText(lines: readonly string[]): string {
   const escaped = (line: string): string =>
-    breakable(line)
+    line
       .replace(/\p{Cc}/gu, " ")
       .replaceAll("\\", "\\\u2060")
       .replaceAll("{", "\\{");
@@ -61,6 +61,7 @@ function assText(lines: readonly string[]): string {
   const mark = isRightToLeft(text) ? RIGHT_TO_LEFT_MARK : "";
   return text
     .split("\n")
+    .flatMap((line) => breakable(line).split("\n"))
     .map((line) => mark + escaped(line))
     .join("\\N");
 }
