@@ -47,6 +47,8 @@ export interface RemuxSettings {
   region?: number;
   /** New names, by output service id. */
   names?: ReadonlyMap<number, string>;
+  /** Channel numbers in place of the inputs', by output service id. */
+  numbers?: ReadonlyMap<number, number>;
   warn: Warn;
 }
 
@@ -145,7 +147,9 @@ export class Remultiplexer {
       this.servicesWithoutGuide = services
         .filter(({ sdt }) => !sdt.EIT_present_following_flag)
         .map(({ id }) => [identity.originalNetworkId, identity.transportStreamId, id]);
-      const tables = multiplexTables({ ...identity, ...this.naming(inputs), services });
+      // Every service has now and next: its own, or a stand-in.
+      const described = services.map((each) => ({ ...each, sdt: { ...each.sdt, EIT_present_following_flag: true } }));
+      const tables = multiplexTables({ ...identity, ...this.naming(inputs), services: described });
       const cats = inputs.filter(({ tables }) => tables.catDescriptors);
       if (cats.length > 0) {
         const ca_descriptor_loop = cats.flatMap((input) => withOutputPids(input.tables.catDescriptors ?? [], input));
@@ -179,7 +183,8 @@ export class Remultiplexer {
       const pmtPid = this.pids.take(settings, service.id, service.pmtPid);
       const given = this.settings.names?.get(id);
       const name = given && inPreferredTable(given, this.settings.locality ?? {});
-      return describeService({ ...service, pmt }, input, { id, pmtPid, name });
+      const described = describeService({ ...service, pmt }, input, { id, pmtPid, name });
+      return { ...described, channelNumber: this.settings.numbers?.get(id) ?? described.channelNumber };
     });
   }
 

@@ -8,7 +8,7 @@ import { ClockFiller } from "../../src/multiplexer/clock-filler.js";
 import { variableRatePadder } from "../../src/stages/filters/padding.js";
 import { mpegAudio } from "../support/media.js";
 import { analyse, faultsOf, makeMultiplex, remultiplex, tablePackets } from "../support/multiplex.js";
-import { fixture, succeed, writeScratch } from "../support/shell.js";
+import { fixture, run, succeed, writeScratch } from "../support/shell.js";
 import {
   continuityErrors,
   decodeTimes,
@@ -145,7 +145,17 @@ test("sound that comes early and in bursts goes out whole, within a decoder's bu
 
 test("an input with no EIT and no TDT gets an empty now and next, and the time", () => {
   const { output } = remultiplex(makeMultiplex({ eit: undefined, tdt: undefined, sdt: undefined, seconds: 33 }), 3.1e6);
-  expect(faultsOf(analyse(output))).toEqual([]);
+  const report = analyse(output);
+  expect(faultsOf(report)).toEqual([]);
+  expect(report.receiver.checks.find(({ indicator }) => indicator === "Guide_error").status).toBe("passed");
+});
+
+test("an encoder's stream is given what a country's sets need, its channel number included", () => {
+  writeScratch("in.ts", makeMultiplex({ eit: undefined, nit: undefined, seconds: 4 }));
+  const tsremux = "tsremux --rate 3.1M in.ts --country NOR --service 1:1=7";
+  const { text } = succeed(`${tsremux} --number 7=1234 | ts2tables -`);
+  expect(text).toMatch(/service_id: 7\s+(visible_service_flag: true\s+)?logical_channel_number: 1234/);
+  expect(run(`${tsremux} --number 7=10000`).stderr).toContain("sets read numbers up to 9999");
 });
 
 test.each([192, 204])("%i-byte packets are recognised though they come in small pieces", (size) => {

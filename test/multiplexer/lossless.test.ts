@@ -13,6 +13,7 @@ const sdt = (service_name, service_provider_name = "") => ({
   service_loop: [
     {
       service_id: 1,
+      EIT_present_following_flag: true,
       service_descriptor_loop: [
         { descriptor: "service_descriptor", service_type: 1, service_name, service_provider_name },
       ],

@@ -12,6 +12,7 @@ import { withProgress } from "../../io/progress.js";
 import { parseStreamAddress } from "../../io/stream-address.js";
 import { now } from "../../io/timer.js";
 import { RemuxSession, type SessionInput } from "../../multiplexer/session.js";
+import { highestChannelNumber } from "../../psi/live/channel-numbers.js";
 import { TEXT_ENCODINGS } from "../../psi/text/text.js";
 import { receiversCountry, zoneName } from "../arguments/guide.js";
 import { SOURCE_ADDRESSES } from "../arguments/operands.js";
@@ -38,6 +39,18 @@ const naming = value("rename a service, by its id in the output", (word): [numbe
   return [serviceId.parse(service, word), name];
 });
 
+const numbering = value("give a service a channel number, by its id in the output", (word): [number, number] => {
+  const [, service, number] = /^(\w+)=(\w+)$/.exec(word) ?? [];
+  if (!number) throw new UsageError(`"${word}" is not ID=NUMBER`);
+  return [serviceId.parse(service, word), serviceId.parse(number, word)];
+});
+
+function checkNumbers(numbers: ReadonlyMap<number, number>, highest: number): void {
+  const given = [...numbers.values()];
+  if (given.some((number) => number > highest)) throw new UsageError(`--number: sets read numbers up to ${highest}`);
+  if (new Set(given).size < given.length) throw new UsageError("--number: two services are given the same number");
+}
+
 function openInput(address: string, index: number): SessionInput {
   const { kind, name } = parseStreamAddress(address, "in");
   const path = name === "-" ? "/dev/stdin" : name;
@@ -61,6 +74,7 @@ input becomes null packets, and rejoins by itself.`,
     rate: bitRate.called("N"),
     service: selection.called("N:ID[=NEW_ID]").many().default([]),
     name: naming.called("ID=NAME").many().default([]),
+    number: numbering.called("ID=NUMBER").many().default([]),
     tsid: id.about("transport_stream_id (default: the first input's)").called("N").optional(),
     onid: id
       .about("original_network_id and network_id (default: the country's, or the first input's)")
@@ -86,7 +100,8 @@ input becomes null packets, and rejoins by itself.`,
       .default(500),
   },
   example: "tsremux --rate 13271000 film.ts udp://127.0.0.1:7002 --service 2:1=20 --name 20=News > muxed.ts",
-  async run({ inputs, rate, service, name, tsid, onid, nid, country, specifier, encoding, timezone, region, delay }) {
+  async run({ inputs, rate, service, name, number, tsid, onid, nid, delay, ...national }) {
+    const { country, specifier, encoding, timezone, region } = national;
     if (country === undefined && (timezone !== undefined || region !== undefined))
       throw new UsageError("--timezone and --region describe the TOT that --country makes; give that too");
     const stray = service.find(({ input }) => input < 1 || input > inputs.length);
@@ -94,6 +109,9 @@ input becomes null packets, and rejoins by itself.`,
       throw new UsageError(`--service: there is no input ${stray.input}; they count from 1 to ${inputs.length}`);
     const wishes = service.flatMap(({ wish }) => wish ?? []);
     if (new Set(wishes).size < wishes.length) throw new UsageError("--service: two services are given the same new id");
+    const locality = localityOf({ country, channelNumberSpecifier: specifier, encoding, timeZone: timezone });
+    const numbers = new Map(number);
+    checkNumbers(numbers, highestChannelNumber(locality.channelNumberSpecifier));
     const session = new RemuxSession({
       inputs: inputs.map((input, index) => {
         const chosen = service.filter(({ input }) => input === index + 1).map(({ own, wish }) => [own, wish] as const);
@@ -103,10 +121,11 @@ input becomes null packets, and rejoins by itself.`,
       transportStreamId: tsid,
       originalNetworkId: onid,
       networkId: nid,
-      locality: localityOf({ country, channelNumberSpecifier: specifier, encoding, timeZone: timezone }),
+      locality,
       keepsSpecifier: country === undefined && specifier === undefined,
       region,
       names: new Map(name),
+      numbers,
       delaySeconds: delay / 1000,
       warn,
     });
