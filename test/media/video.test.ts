@@ -222,3 +222,7 @@ describe("H.264 that x264 cannot make", () => {
     );
   });
 });
+
+test("a group header of MPEG-4 part 2 is not taken for a sequence header", () => {
+  expect(findVideoFormat(Buffer.from("000001b3001007000001b610608d7fffff", "hex"))).toBeUndefined();
+});

@@ -13,6 +13,8 @@ import type { VideoFormat } from "./syntax.js";
 
 /** A sequence extension, with its start code. */
 const EXTENSION_BYTES = 10;
+/** A picture of MPEG-4 part 2, whose group header has the code of MPEG-2's sequence header. */
+const MPEG4_PICTURE_CODE = 0xb6;
 
 /**
  * The codec, profile, level, frame rate and buffer size from the first sequence header or sequence parameter set in
@@ -30,6 +32,7 @@ export function locateVideoFormat(bytes: Uint8Array): { format: VideoFormat; end
   for (let i = 1; i < starts.length; i++) {
     const [at, end] = [starts[i - 1] + 3, starts[i]];
     const [code, nextCode] = [bytes[at], bytes[end + 3]];
+    if (nextCode === MPEG4_PICTURE_CODE) return undefined;
     let format: VideoFormat | undefined;
     isMpeg2 ||= code === EXTENSION_CODE || code === GROUP_CODE;
     if (code === SEQUENCE_CODE) {
