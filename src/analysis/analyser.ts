@@ -18,15 +18,15 @@ import {
 import { decodeTimeOf, findStampedPes, isAudioStreamId, isVideoStreamId, streamIdOf } from "../core/pes.js";
 import type { Sink } from "../core/stage.js";
 import { FIRST_FREE_PID, PAT_PID } from "../psi/live/pids.js";
-import { kindOf } from "../psi/live/stream-kind.js";
-import { caPids, pidsOf, type Service, StreamTables, serviceName } from "../psi/live/stream-tables.js";
+import { type Service, StreamTables, serviceName } from "../psi/live/stream-tables.js";
 import { type Fault, type FaultListener, Findings } from "./findings.js";
 import { AnyFraming } from "./framing.js";
 import { RECEIVER_INDICATORS } from "./indicators.js";
 import { type NamedService, servicesText } from "./output/service-names.js";
 import { PesStream } from "./pes-stream.js";
+import { assignRoles } from "./pid-roles.js";
 import { PidState } from "./pid-state.js";
-import { mayPause, PidWatch } from "./pid-watch.js";
+import { PidWatch } from "./pid-watch.js";
 import { ProgrammeClock } from "./programme-clock.js";
 import type { Reception } from "./receiver/complaint.js";
 import { ReceiverView } from "./receiver/view.js";
@@ -302,38 +302,11 @@ export class Analyser {
 
   private followTables(): void {
     const { findings, tables } = this;
-    const { services } = tables;
     this.revision = tables.revision;
-    this.tableChecks.expected.follow(services);
+    this.tableChecks.expected.follow(tables.services);
     const wasNamed = new Set(this.pids.filter(({ role }) => role));
-    for (const state of this.pids) {
-      state.role = undefined;
-      state.clockPid = undefined;
-      state.services = [];
-      state.isClock = false;
-    }
-    for (const pid of caPids(tables.catDescriptors ?? [])) this.stateOf(pid).role = { codec: "EMM" };
-    /** The PIDs that may not pause, and whether each is video or audio. */
-    const continuous = new Map<PidState, boolean>();
-    for (const service of services) {
-      const { pmt, pmtPid } = service;
-      for (const pid of new Set([pmtPid, ...(pmt ? pidsOf(pmt) : [])])) this.stateOf(pid).services.push(service);
-      this.stateOf(pmtPid).role = { codec: "PMT" };
-      if (!pmt) continue;
-      for (const pid of pidsOf(pmt)) this.stateOf(pid).role ??= { codec: pid === pmt.PCR_PID ? "PCR" : "ECM" };
-      for (const stream of pmt.stream_loop) {
-        const state = this.stateOf(stream.elementary_PID);
-        state.role = kindOf(stream);
-        if (pmt.PCR_PID !== NULL_PID) state.clockPid = pmt.PCR_PID;
-        const isMedia = state.role.kind === "video" || state.role.kind === "audio";
-        if (isMedia && !mayPause(stream)) continuous.set(state, true);
-      }
-      if (pmt.PCR_PID === NULL_PID) continue;
-      const clockState = this.stateOf(pmt.PCR_PID);
-      if (!continuous.has(clockState)) continuous.set(clockState, false);
-      clockState.isClock = true;
-      this.clockOf(clockState);
-    }
+    const continuous = assignRoles(tables, this.pids, (pid) => this.stateOf(pid));
+    for (const state of continuous.keys()) if (state.isClock) this.clockOf(state);
     for (const state of this.pids) {
       if (state.isRetired && state.role) this.reinstate(state);
       state.isRetired = !state.role && (state.isRetired || wasNamed.has(state));

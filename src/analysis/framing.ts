@@ -1,7 +1,14 @@
 import { ByteQueue } from "../core/bytes.js";
 import { DataError, type Warn } from "../core/errors.js";
-import { LAYOUTS, PacketFramer, type PacketLayout, stripRecords } from "../core/framer.js";
-import { PACKET_SIZE, SYNC_BYTE } from "../core/packet.js";
+import {
+  LAYOUTS,
+  PacketFramer,
+  type PacketLayout,
+  PLAIN_LAYOUT,
+  PROTECTED_LAYOUT,
+  startsPackets,
+  stripRecords,
+} from "../core/framer.js";
 import type { Sink, Stage } from "../core/stage.js";
 
 /** TR 101 290, 5.2.1 suggests five. */
@@ -37,7 +44,7 @@ export class AnyFraming implements Stage {
 
   private search(atEnd: boolean, sink: Sink): void {
     const { bytes } = this.opening;
-    const limit = atEnd ? bytes.length : bytes.length - SYNC_BYTES_TO_START * LAYOUTS[2].size;
+    const limit = atEnd ? bytes.length : bytes.length - SYNC_BYTES_TO_START * PROTECTED_LAYOUT.size;
     for (; this.searched < Math.min(limit, MAX_SEARCH_BYTES); this.searched++) {
       this.layout = LAYOUTS.find((layout) => startsStream(bytes, this.searched, layout));
       if (!this.layout) continue;
@@ -56,16 +63,12 @@ export class AnyFraming implements Stage {
   }
 
   private stripping(sink: Sink): Sink {
-    const layout = this.layout ?? LAYOUTS[0];
-    return layout.size === PACKET_SIZE ? sink : { write: (records) => sink.write(stripRecords(records, layout)) };
+    return { write: (records) => sink.write(stripRecords(records, this.layout ?? PLAIN_LAYOUT)) };
   }
 }
 
 /** A file of fewer packets counts only if they make up all of it. */
-function startsStream(bytes: Uint8Array, at: number, { size, syncAt }: PacketLayout): boolean {
-  for (let i = 0; i < SYNC_BYTES_TO_START; i++) {
-    if (at === 0 && i * size === bytes.length) return true;
-    if (bytes[at + i * size + syncAt] !== SYNC_BYTE) return false;
-  }
-  return true;
+function startsStream(bytes: Uint8Array, at: number, layout: PacketLayout): boolean {
+  const hasEnough = at === 0 || at + (SYNC_BYTES_TO_START - 1) * layout.size < bytes.length;
+  return hasEnough && startsPackets(bytes, at, layout, SYNC_BYTES_TO_START);
 }

@@ -137,8 +137,14 @@ export class PacketFramer implements Stage {
   }
 }
 
-export function startsPackets(bytes: Uint8Array, at: number, { size, syncAt }: PacketLayout): boolean {
-  for (let i = 0, next = at; i < SYNC_BYTES_TO_LOCK && next !== bytes.length; i++, next += size) {
+/** Whether so many packets start there, or fewer that end exactly with the bytes. */
+export function startsPackets(
+  bytes: Uint8Array,
+  at: number,
+  { size, syncAt }: PacketLayout,
+  count: number = SYNC_BYTES_TO_LOCK,
+): boolean {
+  for (let i = 0, next = at; i < count && next !== bytes.length; i++, next += size) {
     if (bytes[next + syncAt] !== SYNC_BYTE) return false;
   }
   return true;

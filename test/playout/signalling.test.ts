@@ -33,6 +33,7 @@ describe("a country", () => {
     [{ network_id: 5 }, 5, "5f040000002883040001fc07"],
     [{ country: "GBR" }, 0x233a, "5f040000233a83040001fc07"],
     [{ country: "it" }, 0x217c, "5f040000002883040001fc07"],
+    [{ country: "PRT" }, 0x22c8, "5f040000002883040001fc07"],
     [{ country: "NOR" }, 0x2242, "5f040000002983040001c007870a01004e4f52040001fc07"],
     [{ country: "GBR", original_network_id: 9, channel_number_specifier: 0x29 }, 9, "5f040000002983040001c007"],
   ])("%j has original network %i, and its form of channel numbers", async (settings, network, numbers) => {
