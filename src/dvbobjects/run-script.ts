@@ -1,7 +1,7 @@
 /** Runs an OpenCaster table script in the Python that it needs. The choice is made before the script has any effect. */
 import { DataError } from "../core/errors.js";
 import { Engine, Unsupported } from "./engine/engine.js";
-import { BYTES_OF_LIST, findLack } from "./engine/survey.js";
+import { BYTES_OF_LIST, findLack, type Lack } from "./engine/survey.js";
 import { PythonSyntaxError } from "./engine/syntax/source.js";
 import { findPython, howToInstall, PYTHON_NAMES, type PythonVersion, probe } from "./real/find-python.js";
 import { canImport, compilesIn, type RealRun, runReal, runRealAndWait } from "./real/run-real.js";
@@ -69,6 +69,12 @@ function handOver(script: Script, lack: string): RealRun {
   return compilesIn(run.program, script.path) ? run : realRun(script, "2", lack);
 }
 
+/** Whether the built-in Python is the only one here that could run a script. */
+function isOnlyChoice(script: Script, { description }: Lack): boolean {
+  const mayBePython3 = description.endsWith(BYTES_OF_LIST);
+  return !mayBePython3 && !findPython("2", interpreterNamedBy(script.path));
+}
+
 /** Runs the script in the built-in Python and returns its exit status, or else says how a real one must run it. */
 function runOrHandOver(script: Script, onRead: OnRead): number | RealRun {
   const { path, words, python } = script;
@@ -76,14 +82,14 @@ function runOrHandOver(script: Script, onRead: OnRead): number | RealRun {
   if (!python && versionNamedBy(path) === "3") return realRun(script, "3", `${path}:1: this script is for Python 3`);
   const engine = new Engine(path, words, onRead);
   if (python === "builtin") return engine.run();
-  let lack: string | undefined;
+  let lack: Lack | undefined;
   try {
     lack = findLack(engine);
   } catch (error) {
     if (error instanceof PythonSyntaxError) return findParser(script, error);
     throw error;
   }
-  if (lack) return handOver(script, lack);
+  if (lack && !(lack.isAvoidable && isOnlyChoice(script, lack))) return handOver(script, lack.description);
   const folder = process.cwd();
   try {
     return engine.run();

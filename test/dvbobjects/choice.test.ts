@@ -16,7 +16,9 @@ beforeEach(() => {
 });
 
 test.each([
-  [`${EFFECT}def later():\n  import sqlite3`, /s\.py:3: .* the module sqlite3: install Python 2\.7/],
+  [`${EFFECT}def later():\n  import sqlite3\nlater()`, /s\.py:3: .* the module sqlite3: install Python 2\.7/],
+  [`${EFFECT}if __name__ == "__main__":\n  import sqlite3`, /s\.py:3: .* the module sqlite3: install Python 2\.7/],
+  [`${EFFECT}def pairs():\n  print (yield)\npairs()`, /s\.py:3: .* yield inside a larger expression: install/],
   [`import os\n${EFFECT}os.popen("ls")`, /s\.py:3: .* os\.popen: install Python 2\.7/],
   [`${EFFECT}import helper`, /helper\.py:2: .* eval: install Python 2\.7/],
   [`print "so far"\nprint "%d" % 1 is "1"\n${EFFECT}`, /s\.py:2: .*"is".*: install Python 2\.7/],
@@ -29,6 +31,20 @@ test.each([
   writeFiles({ "s.py": source, "lib/far.py": "import math; x = lambda: math.erf(2)", "helper.py": "\nx = eval('1')" });
   expect(run(`${BARE}tables2ts s.py`)).toMatchObject({ status: 2, text: "", stderr: expect.stringMatching(message) });
   expect(existsSync(scratch("effect"))).toBe(false);
+});
+
+test.each([
+  ["def unused():\n  import sqlite3\nprint 7", ""],
+  ["DEBUG = False\nif DEBUG: import pprint\nprint 7", ""],
+  ["import helper\nprint 7", ""],
+  ["try: import json\nexcept ImportError: import simplejson as json\nprint json.loads('7')", ""],
+  ["try: import simplejson as json\nexcept ImportError: import json\nprint json.loads('7')", "no module simplejson"],
+  ["from os import *\nprint path.basename('a/7')", ""],
+  ["def one():\n  try: yield 7\n  finally: pass\nprint sum(one())", ""],
+])("with no other Python, a script runs if it can do without what the built-in one lacks: %#", (source, warning) => {
+  writeFiles({ "s.py": source, "helper.py": "if __name__ == '__main__': import doctest" });
+  const stderr = warning && expect.stringContaining(warning);
+  expect(run(`${BARE}tables2ts s.py`)).toMatchObject({ status: 0, text: "7\n", stderr });
 });
 
 test("a refusal after an effect is not caught, and the script is not run twice", () => {

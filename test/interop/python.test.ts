@@ -11,6 +11,7 @@ testScriptsIn("2");
 testScriptsIn("3");
 
 const python2 = findPython("2");
+if (!python2) throw new Error("these tests need Python 2.7: export TSCASTER_PYTHON2=$(.ci/python2)");
 
 test("the recording for the differential test is what Python 2.7 prints", () => {
   const recorded = JSON.parse(readFileSync(RECORDING, "utf8"));
@@ -30,7 +31,9 @@ test("the built-in types have the methods of Python 2.7's, or refuse them", () =
 
 test("letters and character sets agree with Python 2.7's, wherever the built-in Python does not refuse", () => {
   const sets =
-    "iso8859-2 iso8859-5 iso8859-7 iso8859-9 iso8859-15 cp1250 cp1251 cp1252 cp1255 koi8-r gbk gb18030".split(" ");
+    "iso8859-2 iso8859-5 iso8859-7 iso8859-9 iso8859-15 cp1250 cp1251 cp1252 cp1255 koi8-r cp857 gbk gb18030 gb2312 big5 euc-kr shift_jis".split(
+      " ",
+    );
   const program = (attempt) => `${attempt}
 def describe(c):
     print [c, c.upper(), c.lower(), (c + u"a").title(), c.isalpha(), c.isalnum(), c.isupper(), c.islower(), c.isspace()]
@@ -41,8 +44,16 @@ for c in map(unichr, range(0x700) + range(0x1e00, 0x2200) + range(0x3000, 0x3100
 `;
   const real = new Set(printedByRealPython(python2, program("def attempt(action): action()")).split("\n"));
   const ours = runBuiltIn(program("from dvbobjects._codec import attempt")).printed.split("\n");
-  expect(ours.length).toBeGreaterThan(0.8 * real.size);
+  expect(ours.length).toBeGreaterThan(0.6 * real.size);
   expect(ours.filter((line) => !real.has(line))).toEqual([]);
+});
+
+test("os.environ has Python's order", () => {
+  writeFiles({ "order.py": "import os\nprint os.environ.keys()" });
+  const start = "env -i A=1 SERVICE_2=x SERVICE_1=y LANG=C TZ=UTC PID=3";
+  expect(succeed(`${start} ${process.execPath} $ROOT/bin/tables2ts --python builtin order.py`).text).toBe(
+    succeed(`${start} ${python2} order.py`).text,
+  );
 });
 
 test("local time is the C library's", () => {

@@ -1,4 +1,5 @@
 /** One run of the built-in Python. */
+
 import { DataError } from "../../core/errors.js";
 import { report } from "../../io/messages.js";
 import { Host } from "../host.js";
@@ -7,6 +8,8 @@ import { Importer } from "./importer.js";
 import { fillBuiltins } from "./interpreter/builtins.js";
 import type { Frame, Interpreter } from "./interpreter/frame.js";
 import { defineFunctions } from "./interpreter/functions.js";
+import { defineGenerators } from "./interpreter/generators.js";
+import { Literals } from "./interpreter/literals.js";
 import { endLine, needsSpace } from "./interpreter/printing.js";
 import { execute } from "./interpreter/statements.js";
 import type { Context } from "./library/context.js";
@@ -14,7 +17,7 @@ import { fileBuiltins } from "./library/system.js";
 import { call, getAttribute } from "./runtime/access.js";
 import { Raised, Refusal } from "./runtime/errors.js";
 import { asStr, defineMethods, nativeFunctions, utf8Str } from "./runtime/natives.js";
-import { Dict, integerIn, List, Module, type Table, unorderedTable, type Value } from "./runtime/objects.js";
+import { Dict, integerIn, List, Module, Table, unorderedTable, type Value } from "./runtime/objects.js";
 import { toText } from "./runtime/protocols.js";
 import { describeStop, shownText } from "./stops.js";
 import { PythonSyntaxError } from "./syntax/source.js";
@@ -23,6 +26,7 @@ import { defineTypes } from "./types/index.js";
 
 defineTypes();
 defineFunctions();
+defineGenerators();
 
 /** The script needs more than the built-in Python has. */
 export class Unsupported extends DataError {
@@ -36,7 +40,7 @@ export class Unsupported extends DataError {
 }
 
 function environment(): Dict {
-  const table = unorderedTable();
+  const table = new Table();
   for (const [name, value] of Object.entries(process.env)) table.set(utf8Str(name), utf8Str(value ?? ""));
   return new Dict(table);
 }
@@ -44,6 +48,8 @@ function environment(): Dict {
 export class Engine implements Interpreter {
   readonly builtins: Table = unorderedTable();
   readonly stack: Frame[] = [];
+  readonly literals = new Literals();
+  openBlocks = 0;
   readonly execute = execute;
   readonly importer: Importer;
   readonly host = new Host();
@@ -63,6 +69,7 @@ export class Engine implements Interpreter {
       argv: new List([utf8Str(path), ...words.map((word) => word.toString("latin1"))]),
       searchPath: new List(searchPathOf(path).map(utf8Str)),
       environment: environment(),
+      loadedModule: (name) => this.importer.loaded(name),
       runFile: (file, globals) => this.runFile(file, globals),
     };
     this.importer = new Importer(context, onRead);
@@ -103,7 +110,7 @@ export class Engine implements Interpreter {
 
   private runMain(): number {
     try {
-      this.importer.run(new Module("__main__", "user", this.path));
+      this.importer.runMain(this.path);
       return 0;
     } catch (error) {
       if (!(error instanceof Raised && error.is("SystemExit"))) throw error;

@@ -1,6 +1,8 @@
 /** Finds, loads and remembers modules. */
+
 import { dirname } from "node:path";
 import { readWholeFile } from "../../io/input.js";
+import { warn } from "../../io/messages.js";
 import { findModuleFile, PYTHON_FOLDERS } from "../module-files.js";
 import { Frame } from "./interpreter/frame.js";
 import { documentationOf } from "./interpreter/functions.js";
@@ -34,6 +36,8 @@ export class Importer {
   /** The library's modules are apart from the user's, so that a user's `calendar.py` does not reach `_strptime`. */
   private readonly library = new Map<string, Module>();
   private readonly own = new Map<string, Module>();
+  /** Absent modules that the script is ready to do without. */
+  readonly optional = new Set<string>();
   private readonly programs = new Map<string, Program>();
 
   /** @param onRead told of each of the user's files */
@@ -47,8 +51,19 @@ export class Importer {
     if (known) return known;
     if (originOf(path) === "user") this.onRead(path);
     const program = parse(decodeSource(readWholeFile(path, MAX_SCRIPT_BYTES), path));
+    if (originOf(path) === "user") this.context.interpreter.literals.prepareFor(program.body);
     this.programs.set(path, program);
     return program;
+  }
+
+  runMain(path: string): void {
+    const module = new Module("__main__", "user", path);
+    this.own.set(module.name, module);
+    this.run(module);
+  }
+
+  loaded(name: string): Module | undefined {
+    return this.own.get(name);
   }
 
   run(module: Module): void {
@@ -120,7 +135,9 @@ export class Importer {
   private missing(name: string, importer: Module): never {
     // The library asks for modules that it can do without, and nobody else has more of dvbobjects than we find.
     if (importer.isImitation || name.startsWith("dvbobjects.")) raise("ImportError", `No module named ${name}`);
-    return refuse(`the module ${name}`);
+    if (!this.optional.has(name)) refuse(`the module ${name}`);
+    warn(`${importer.path}: the built-in Python has no module ${name}, so the script goes on without it`);
+    return raise("ImportError", `No module named ${name}`);
   }
 
   private native(name: string): Module | undefined {

@@ -4,7 +4,7 @@ import { Unicode } from "./runtime/objects.js";
 import { toText } from "./runtime/protocols.js";
 
 export function shownText(text: string | Unicode): string {
-  return text instanceof Unicode ? text.text : Buffer.from(text, "latin1").toString();
+  return text instanceof Unicode ? text.whole : Buffer.from(text, "latin1").toString();
 }
 
 function messageOf(exception: Exception): string {

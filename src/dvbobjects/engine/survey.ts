@@ -1,4 +1,5 @@
 /** Reads a script and the modules that it imports, to find what the built-in Python lacks before any of it runs. */
+
 import { dirname, join } from "node:path";
 import { findModuleFile, PYTHON_FOLDERS, searchPathOf } from "../module-files.js";
 import { ownFilesOf } from "../script-kind.js";
@@ -7,8 +8,9 @@ import { ABSENT_BUILTINS } from "./interpreter/frame.js";
 import { Refusal } from "./runtime/errors.js";
 import { DICT, FLOAT, INT, Module, UNICODE } from "./runtime/objects.js";
 import { describeStop } from "./stops.js";
+import { Reach } from "./syntax/reach.js";
 import { namesBoundBy } from "./syntax/scope.js";
-import { type Expression, type Node, type Statement, walk } from "./syntax/tree.js";
+import { allNodes, type Expression, type Node, type Statement, walk, yieldOf } from "./syntax/tree.js";
 import { UNSUPPORTED_MEMBERS } from "./types/classes.js";
 
 const ABSENT_METHODS = [DICT, FLOAT, INT, UNICODE].flatMap(({ lacks }) => lacks).filter((name) => name !== "hex");
@@ -16,10 +18,10 @@ const ABSENT_METHODS = [DICT, FLOAT, INT, UNICODE].flatMap(({ lacks }) => lacks)
 /** In Python 2 this gives text such as "[5]", which no table wants. It is the mark of a script for Python 3. */
 export const BYTES_OF_LIST = "bytes() of a list";
 
-function allNodes(body: readonly Statement[]): Node[] {
-  const nodes: Node[] = [];
-  walk(body, (node) => nodes.push(node) > 0);
-  return nodes;
+class MissingModule extends Refusal {
+  constructor(readonly name: string) {
+    super(`the module ${name}`);
+  }
 }
 
 /** Every name that a file gives a meaning to in some place, other than by importing it. */
@@ -50,9 +52,25 @@ function pausesIn(body: readonly Statement[]): boolean {
   return pauses;
 }
 
+/** What the built-in Python runs in most cases, and so is left to it only if there is no other. */
+function doubtAbout(node: Node): string | undefined {
+  if (node.kind === "from" && node.module === "os" && node.names === "*") return "from os import *";
+  const mayBeAbandoned = (node.kind === "with" || node.kind === "finally") && pausesIn(node.body);
+  return mayBeAbandoned ? "yield inside with, or before finally" : undefined;
+}
+
+export interface Lack {
+  /** With its place. */
+  description: string;
+  /** Whether the script may well run without it. */
+  isAvoidable: boolean;
+}
+
 class Survey {
   private readonly seen = new Set<string>();
   private readonly folders: string[];
+  private readonly reach = new Reach();
+  private readonly found: { refusal: Refusal; node: Node; isDoubt: boolean }[] = [];
   /** Once a script changes `sys.path`, a module that we cannot find may still be its own. */
   private changesSearchPath = false;
 
@@ -60,34 +78,47 @@ class Survey {
     this.folders = searchPathOf(engine.path);
   }
 
-  /** Throws the first `Refusal` that it can foresee. */
-  script(): void {
+  script(): Lack[] {
     this.file(this.engine.path);
-    if (!this.changesSearchPath) return;
-    for (const { path } of ownFilesOf(this.engine.path)) this.file(path);
+    if (this.changesSearchPath) for (const { path } of ownFilesOf(this.engine.path)) this.file(path);
+    return this.found.map(({ refusal, node, isDoubt }) => ({
+      description: describeStop(refusal),
+      isAvoidable: isDoubt || this.reach.maySkip(node),
+    }));
   }
 
   private file(path: string): void {
     if (this.seen.has(path)) return;
     this.seen.add(path);
     const { body } = this.engine.importer.program(path);
+    this.reach.add(body, path === this.engine.path);
     const nodes = allNodes(body);
     const defined = namesDefinedIn(nodes);
     const imported = new Map<string, Module | undefined>();
+    const runnableYields = new Set<Node | undefined>(nodes.map(yieldOf));
     this.changesSearchPath ||= nodes.some(
       (node) =>
         node.kind === "attribute" && node.name === "path" && node.object.kind === "name" && node.object.name === "sys",
     );
     let line = 1;
-    try {
-      for (const node of nodes) {
-        if ("line" in node) line = node.line;
+    const note = (refusal: Refusal, node: Node, isDoubt: boolean): void => {
+      refusal.place ??= `${path}:${line}`;
+      this.found.push({ refusal, node, isDoubt });
+    };
+    for (const node of nodes) {
+      if ("line" in node) line = node.line;
+      const doubt = doubtAbout(node);
+      if (doubt) note(new Refusal(doubt), node, true);
+      try {
+        if (node.kind === "yield" && !runnableYields.has(node)) throw new Refusal("yield inside a larger expression");
         this.checkImport(node, path, imported, this.changesSearchPath && body.includes(node as Statement));
         this.checkUse(node, defined, imported);
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        const isOptional = error instanceof MissingModule && this.reach.isOptionalImport(node);
+        if (isOptional) this.engine.importer.optional.add(error.name);
+        note(error, node, isOptional);
       }
-    } catch (error) {
-      if (error instanceof Refusal) error.place ??= `${path}:${line}`;
-      throw error;
     }
   }
 
@@ -105,7 +136,7 @@ class Survey {
     if (this.followOwn([first, ...rest], dots > 0 ? [beside] : [beside, ...this.folders]) || dots > 0) return undefined;
     let module = first.startsWith("_") ? undefined : this.engine.importer.libraryModule(first);
     for (const part of rest) module &&= this.engine.importer.child(module, part);
-    if (!module && !mayWait) throw new Refusal(`the module ${name}`);
+    if (!module && !mayWait) throw new MissingModule(name);
     return module;
   }
 
@@ -133,7 +164,6 @@ class Survey {
       }
     } else if (node.kind === "from") {
       const module = this.follow(node.module, path, node.dots, mayWait);
-      if (node.names === "*" && module?.name === "os") throw new Refusal("from os import *");
       for (const { name, alias } of node.names === "*" ? [] : node.names) {
         const value = module && this.engine.importer.importName(module, name);
         // The name may be a module of one of the user's packages.
@@ -156,9 +186,6 @@ class Survey {
     if (node.kind === "name" && ABSENT_BUILTINS.includes(node.name) && isForeign(node.name)) lack = node.name;
     if (node.kind === "class")
       lack = node.body.flatMap(namesBoundBy).find((name) => UNSUPPORTED_MEMBERS.includes(name));
-    if ((node.kind === "with" || node.kind === "finally") && pausesIn(node.body))
-      lack = "yield inside with, or before finally";
-    if (node.kind === "assign" && node.value.kind === "yield") lack = "yield inside an expression";
     if (isBytesOfList(node) && isForeign("bytes")) lack = BYTES_OF_LIST;
     if (node.kind === "attribute") {
       const module = moduleOf(node.object);
@@ -169,14 +196,13 @@ class Survey {
   }
 }
 
-/** What the script needs and the built-in Python lacks, with its place. Faulty syntax throws a `PythonSyntaxError`. */
-export function findLack(engine: Engine): string | undefined {
+/** What the script needs and the built-in Python lacks. Faulty syntax throws a `PythonSyntaxError`. */
+export function findLack(engine: Engine): Lack | undefined {
   try {
-    new Survey(engine).script();
-    return undefined;
+    const lacks = new Survey(engine).script();
+    return lacks.find(({ isAvoidable }) => !isAvoidable) ?? lacks[0];
   } catch (error) {
-    if (error instanceof Refusal) return describeStop(error);
-    if (error instanceof RangeError) return `${engine.path}: ${describeStop(new Refusal("so long an expression"))}`;
-    throw error;
+    if (!(error instanceof RangeError)) throw error;
+    return { description: `${engine.path}: ${describeStop(new Refusal("so long an expression"))}`, isAvoidable: false };
   }
 }

@@ -6,6 +6,8 @@ import {
   getAttribute,
   isCallable,
   isInstance,
+  isWrittenOut,
+  NAMES_OF_OBJECT,
   setAttribute,
 } from "../runtime/access.js";
 import { compare, equals, isLess } from "../runtime/compare.js";
@@ -84,6 +86,8 @@ function power(base: Value, exponent: Value, modulus?: Value): Value {
 }
 
 function ord(value: Value): bigint {
+  if (objects.numberIn(value) !== undefined)
+    raise("TypeError", `ord() expected string of length 1, but ${objects.typeOf(value).name} found`);
   const text = value instanceof ByteArray ? value.text : asCharacters(value);
   if (text.length !== 1) raise("TypeError", `ord() expected a character, but string of length ${text.length} found`);
   return BigInt(text.charCodeAt(0));
@@ -97,8 +101,10 @@ const NUMBERS_AND_TEXT: Natives = {
   "round(number, ndigits=)": round,
   "pow(x, y, z?)": power,
   "divmod(x, y)"(left: Value, right: Value) {
-    if (objects.numberIn(left) === undefined || !isTrue(right)) refuse("divmod() of these values");
-    return new Tuple([binary("//", left, right), binary("%", left, right)]);
+    const [dividend, divisor] = [left, right].map(objects.unboxed);
+    const areNumbers = [left, right].every((value) => objects.numberIn(value) !== undefined);
+    if (!areNumbers || !isTrue(divisor)) refuse("divmod() of these values");
+    return new Tuple([binary("//", dividend, divisor), binary("%", dividend, divisor)]);
   },
   "ord(c)": ord,
   "chr(i)"(value: Value) {
@@ -108,7 +114,10 @@ const NUMBERS_AND_TEXT: Natives = {
   "unichr(i)": (value: Value) => makeUnicode(String.fromCodePoint(asCount(value))),
   "repr(object)": repr,
   "format(value, specification?)": (value: Value, specification: Value = "") =>
-    formatValue(value, isString(specification) ? specification : refuseValue(specification, "a format")),
+    formatValue(
+      value,
+      isString(specification) ? objects.plainText(specification) : refuseValue(specification, "a format"),
+    ),
 };
 
 function extreme(name: string, operator: "<" | ">") {
@@ -279,12 +288,29 @@ function localsOf({ module, locals }: Frame): Dict {
   return new Dict(table);
 }
 
+function directoryOf(value: Value): List {
+  const type = value instanceof Type ? value : objects.typeOf(value);
+  const isUsersModule = value instanceof objects.Module && value.origin === "user";
+  const isPlain = isWrittenOut(type) && !["__slots__", "__dir__", "__getattr__"].some((name) => type.lookUp(name));
+  if (!isUsersModule && !isPlain) refuse(`dir() of a ${type.name}`);
+  const tables = isPlain ? type.lineage.map(({ members }) => members) : [];
+  if (value instanceof objects.PyObject && value.attributes) tables.push(value.attributes);
+  const names = tables.flatMap((table) => [...table.entries()].map(({ key }) => asStr(key)));
+  if (isUsersModule) names.push("__builtins__", "__package__");
+  if (type.style === "new") names.push(...NAMES_OF_OBJECT);
+  return new List([...new Set(names)].sort());
+}
+
 function ofInterpreter(interpreter: Interpreter): Natives {
   const caller = (): Frame => interpreter.stack[interpreter.stack.length - 1];
   return {
     "globals()": () => new Dict(caller().module.attributes),
     "locals()": () => localsOf(caller()),
     "vars(object?)": (object?: Value) => (object === undefined ? localsOf(caller()) : getAttribute(object, "__dict__")),
+    "dir(object?)"(object?: Value) {
+      if (object !== undefined) return directoryOf(object);
+      return caller().locals ? sorted(localsOf(caller())) : directoryOf(caller().module);
+    },
     "exit(code?)": exit,
     "quit(code?)": exit,
     "print(*items, sep=, end=, file=)"(items: Value[], separator?: Value, end?: Value, chosen?: Value) {

@@ -24,7 +24,8 @@ import { readAttribute } from "../types/classes.js";
 import { DictKeywords } from "../types/dicts.js";
 import { PySet, SET } from "../types/sets.js";
 import type { Frame } from "./frame.js";
-import { generatorIn, PyFunction } from "./functions.js";
+import { PyFunction } from "./functions.js";
+import { PyGenerator } from "./generators.js";
 
 /** A dict display with more entries than this starts with a larger table. */
 const SMALL_DICT = 5;
@@ -87,7 +88,7 @@ function evaluateComprehension(node: Comprehension, frame: Frame): Value {
   const inner = frame.inner("function", scopeOf(node), new Map());
   inner.line = frame.line;
   const items = comprehend(node, 0, outermost, inner);
-  if (node.makes === "generator") return generatorIn(inner, items);
+  if (node.makes === "generator") return new PyGenerator(inner, items);
   if (node.makes === "set") return inner.enter(() => makeSet(items));
   const dict = new Dict();
   for (const pair of inner.enter(() => [...items])) {
@@ -144,7 +145,7 @@ export function evaluate(node: Expression, frame: Frame): Value {
       frame.line = node.line;
       return frame.get(node.name);
     case "constant":
-      return node.value;
+      return frame.interpreter.literals.evaluate(node.value, frame.module, frame.locals?.scope);
     case "long":
       return new Long(node.value);
     case "unicode":
@@ -188,7 +189,7 @@ export function evaluate(node: Expression, frame: Frame): Value {
       return repr(evaluate(node.operand, frame));
     case "yield":
       frame.line = node.line;
-      return refuse("yield inside an expression");
+      return refuse("yield inside a larger expression");
     case "unsupported":
       frame.line = node.line;
       return refuse(node.what);

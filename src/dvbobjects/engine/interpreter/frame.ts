@@ -1,8 +1,10 @@
 /** A running module, class body or function, and its variables. */
+
 import { Raised, Refusal, raise, refuse, Stop } from "../runtime/errors.js";
 import type { Module, Table, Value } from "../runtime/objects.js";
 import type { Scope } from "../syntax/scope.js";
 import type { Statement } from "../syntax/tree.js";
+import type { Literals } from "./literals.js";
 
 /** Python's own limit. */
 const MAX_DEPTH = 1000;
@@ -11,12 +13,12 @@ const MAX_DEPTH = 1000;
 export const ABSENT_BUILTINS: readonly string[] =
   `BufferError BytesWarning Ellipsis FutureWarning ImportWarning IndentationError PendingDeprecationWarning
   ReferenceError SyntaxWarning TabError UnicodeTranslateError UnicodeWarning __builtins__ __import__ buffer coerce
-  compile complex copyright credits dir eval execfile help input intern license memoryview reload`.split(/\s+/);
+  compile complex copyright credits eval execfile help input intern license memoryview reload`.split(/\s+/);
 
 /** How a block ended, if not by reaching its end. */
 export type Jump = { kind: "break" | "continue" } | { kind: "return"; value: Value } | undefined;
-/** A block being run. It pauses at each `yield` statement. */
-export type Execution = Generator<Value, Jump>;
+/** A block being run. It pauses at each `yield`, and goes on with the value that is sent. */
+export type Execution = Generator<Value, Jump, Value | undefined>;
 
 export interface Variables {
   get(name: string): Value | undefined;
@@ -28,6 +30,9 @@ export interface Variables {
 export interface Interpreter {
   readonly builtins: Table;
   readonly stack: Frame[];
+  readonly literals: Literals;
+  /** How many `finally` and `with` statements have begun and not ended. */
+  openBlocks: number;
   execute(body: readonly Statement[], frame: Frame): Execution;
   /** Imports a module as `importer` would, and returns the packages on the way to it, and then itself. */
   importChain(name: string, dots: number, importer: Module): Module[];

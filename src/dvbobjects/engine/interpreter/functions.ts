@@ -1,5 +1,6 @@
-/** Functions and generators that are written in Python. */
-import { raiseReworded, refuse, unless } from "../runtime/errors.js";
+/** Functions that are written in Python. */
+
+import { raiseReworded, refuse } from "../runtime/errors.js";
 import { NativeFunction } from "../runtime/natives.js";
 import {
   Callable,
@@ -7,7 +8,6 @@ import {
   FUNCTION,
   type Keywords,
   Property,
-  PyIterator,
   Table,
   Tuple,
   Unicode,
@@ -17,21 +17,12 @@ import { scopeOf } from "../syntax/scope.js";
 import type { FunctionNode, Statement } from "../syntax/tree.js";
 import { addKeywords } from "../types/dicts.js";
 import type { Frame } from "./frame.js";
+import { PyGenerator } from "./generators.js";
 
 export function documentationOf([first]: readonly Statement[]): Value {
   const value = first?.kind === "expression" ? first.value : undefined;
   if (value?.kind === "unicode") return new Unicode(value.text);
   return value?.kind === "constant" && typeof value.value === "string" ? value.value : null;
-}
-
-/** An iterator that does its work in a frame. A `StopIteration` from inside ends it, as in Python 2. */
-export function generatorIn(frame: Frame, work: Iterator<Value, unknown>): PyIterator {
-  return new PyIterator({
-    next() {
-      if (frame.interpreter.stack.includes(frame)) raiseReworded("ValueError", "generator already executing");
-      return unless("StopIteration", () => frame.enter(() => work.next())) ?? { done: true, value: undefined };
-    },
-  });
 }
 
 export class PyFunction extends Callable {
@@ -54,7 +45,7 @@ export class PyFunction extends Callable {
   call(values: readonly Value[], keywords: Keywords): Value {
     const scope = scopeOf(this.node);
     const frame = this.home.inner("function", scope, this.variablesFor(values, keywords));
-    if (scope.isGenerator) return generatorIn(frame, frame.interpreter.execute(this.node.body, frame));
+    if (scope.isGenerator) return new PyGenerator(frame, frame.interpreter.execute(this.node.body, frame));
     const jump = frame.run(this.node.body);
     return jump?.kind === "return" ? jump.value : null;
   }

@@ -11,7 +11,7 @@ export function needsSpace(file: Value): boolean {
 
 /** Writes one item, as both the statement and the function do. */
 export function writeItem(file: Value, item: Value): void {
-  callMethod(file, "write", isString(item) ? item : toStr(item));
+  callMethod(file, "write", item instanceof Unicode ? item : toStr(item));
 }
 
 export function printItem(file: Value, item: Value): void {

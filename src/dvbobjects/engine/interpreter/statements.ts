@@ -1,13 +1,23 @@
 /** Runs statements. */
+
 import { call, getAttribute, isInstance, setAttribute } from "../runtime/access.js";
-import { Exception, exceptionType, Raised, Refusal, raise, refuse, refuseValue } from "../runtime/errors.js";
-import { asStr } from "../runtime/natives.js";
+import { type Exception, Raised, Refusal, raise, refuse } from "../runtime/errors.js";
+import { asStr, NativeFunction } from "../runtime/natives.js";
 import { type Module, nativeType, PyObject, Tuple, Type, unorderedTable, type Value } from "../runtime/objects.js";
 import { inPlace } from "../runtime/operators.js";
 import { getItem, isTrue, itemsOf, iterate, setItem } from "../runtime/protocols.js";
 import { scopeOf } from "../syntax/scope.js";
-import type { ClassNode, Handler, Statement, StatementOf } from "../syntax/tree.js";
+import {
+  type ClassNode,
+  type Expression,
+  type Handler,
+  type Statement,
+  type StatementOf,
+  yieldOf,
+} from "../syntax/tree.js";
 import { makeClass } from "../types/classes.js";
+import { exceptionFrom } from "../types/exceptions.js";
+import { PyFile } from "../types/files.js";
 import { assign, evaluate, makeFunction, remove } from "./expressions.js";
 import { currentException, type Execution, type Frame, type Jump } from "./frame.js";
 import { documentationOf } from "./functions.js";
@@ -48,13 +58,8 @@ function print({ file, items, endsLine }: StatementOf<"print">, frame: Frame): v
 function raiseGiven(statement: StatementOf<"raise">, frame: Frame): never {
   if (!statement.exception)
     throw currentException(frame.interpreter) ?? new Refusal("raise with nothing to raise again");
-  let exception = evaluate(statement.exception, frame);
-  const argument = statement.argument ? evaluate(statement.argument, frame) : null;
-  if (exception instanceof Type && exception.derivesFrom(exceptionType("BaseException"))) {
-    const values = argument instanceof Tuple ? argument.items : argument === null ? [] : [argument];
-    exception = isInstance(argument, exception) ? argument : call(exception, values);
-  }
-  throw new Raised(exception instanceof Exception ? exception : refuseValue(exception, "an exception"));
+  const exception = evaluate(statement.exception, frame);
+  throw new Raised(exceptionFrom(exception, statement.argument ? evaluate(statement.argument, frame) : null));
 }
 
 function runClassBody(node: ClassNode, frame: Frame): Type {
@@ -65,6 +70,7 @@ function runClassBody(node: ClassNode, frame: Frame): Type {
   members.set("__doc__", documentationOf(node.body));
   frame.inner("class", scopeOf(node), members).run(node.body);
   const type = makeClass(node.name, bases, members);
+  type.isImitation = frame.module.isImitation;
   if (frame.module.origin === "stand-in") type.lacks = "unlisted";
   return type;
 }
@@ -99,10 +105,10 @@ function importNames({ module: name, dots, names }: StatementOf<"from">, frame: 
     return;
   }
   if (frame.locals) refuse("import * inside a function or class");
-  if (module.name === "os") refuse("from os import *, which replaces open()");
   // The library's modules list some names that we have left out.
   const wanted = publicNames(module).filter((name) => !module.isImitation || module.attributes.findName(name));
   for (const name of wanted) frame.set(name, interpreter.importName(module, name));
+  if (module.name === "os") frame.set("open", new NativeFunction("open(*values, **keywords)", () => refuse("os.open")));
   frame.module.partialImport ??= module.isImitation ? module.name : module.partialImport;
 }
 
@@ -137,11 +143,13 @@ function asRaised(error: unknown, frame: Frame): Raised {
 }
 
 function* tryExcept({ body, handlers, otherwise }: StatementOf<"try">, frame: Frame): Execution {
+  const { openBlocks } = frame.interpreter;
   let jump: Jump;
   try {
     jump = yield* execute(body, frame);
   } catch (error) {
     const raised = asRaised(error, frame);
+    checkBlocksClosed(openBlocks, frame);
     const catches = ({ type }: Handler): boolean => !type || matches(raised.exception, evaluate(type, frame));
     const handler = handlers.find(catches);
     if (!handler) throw raised;
@@ -152,33 +160,48 @@ function* tryExcept({ body, handlers, otherwise }: StatementOf<"try">, frame: Fr
   return jump ?? (yield* execute(otherwise, frame));
 }
 
-/** Python cleans up after an abandoned generator when it collects it, which we cannot know the time of. */
-function runWithoutPause(body: readonly Statement[], frame: Frame): Jump {
-  const { done, value } = execute(body, frame).next();
-  return done ? value : refuse("yield inside with, or before finally");
+/** Runs the body of a `finally` or `with` statement, in which a generator may pause and never be resumed. */
+function* runGuarded(body: readonly Statement[], frame: Frame): Execution {
+  frame.interpreter.openBlocks++;
+  try {
+    return yield* execute(body, frame);
+  } finally {
+    frame.interpreter.openBlocks--;
+  }
 }
 
-function tryFinally({ body, cleanUp }: StatementOf<"finally">, frame: Frame): Jump {
+/**
+ * Python cleans up after an abandoned generator when it collects it, which we cannot know the time of. So a statement
+ * must finish the blocks that generators began in it. A generator's own statements span others', and are not checked.
+ */
+function checkBlocksClosed(openBefore: number, frame: Frame): void {
+  if (frame.interpreter.openBlocks > openBefore && !frame.locals?.scope.isGenerator)
+    refuse("a generator that is left waiting inside with, or before finally");
+}
+
+function* tryFinally({ body, cleanUp }: StatementOf<"finally">, frame: Frame): Execution {
   let jump: Jump;
   try {
-    jump = runWithoutPause(body, frame);
+    jump = yield* runGuarded(body, frame);
   } catch (error) {
     const raised = asRaised(error, frame);
-    const escaping = runWithoutPause(cleanUp, frame);
+    const escaping = yield* execute(cleanUp, frame);
     if (escaping) return escaping;
     throw raised;
   }
-  return runWithoutPause(cleanUp, frame) ?? jump;
+  return (yield* execute(cleanUp, frame)) ?? jump;
 }
 
-function runWith({ manager, target, body }: StatementOf<"with">, frame: Frame): Jump {
+function* runWith({ manager, target, body }: StatementOf<"with">, frame: Frame): Execution {
   const object = evaluate(manager, frame);
   const exit = getAttribute(object, "__exit__");
   const entered = call(getAttribute(object, "__enter__"), []);
   let jump: Jump;
   try {
     if (target) assign(target, entered, frame);
-    jump = runWithoutPause(body, frame);
+    // It makes no difference when a file that is only read gets closed.
+    const isOnlyRead = object instanceof PyFile && !/[wa+]/.test(object.mode);
+    jump = yield* (isOnlyRead ? execute : runGuarded)(body, frame);
   } catch (error) {
     const raised = asRaised(error, frame);
     if (isTrue(call(exit, exceptionInfo(raised)))) return undefined;
@@ -186,6 +209,15 @@ function runWith({ manager, target, body }: StatementOf<"with">, frame: Frame): 
   }
   call(exit, exceptionInfo(undefined));
   return jump;
+}
+
+/** Runs a statement for which `yieldOf` finds a `yield`. */
+function* pause(statement: Statement, frame: Frame): Execution {
+  const old = statement.kind === "update" ? evaluate(statement.target, frame) : null;
+  const sent = (yield evaluate(yieldOf(statement)?.value as Expression, frame)) ?? null;
+  if (statement.kind === "assign") for (const target of statement.targets) assign(target, sent, frame);
+  if (statement.kind === "update") assign(statement.target, inPlace(statement.operator, old, sent), frame);
+  return undefined;
 }
 
 /** Runs a statement that cannot pause. */
@@ -227,10 +259,6 @@ function perform(statement: Statement, frame: Frame): Jump {
     case "break":
     case "continue":
       return { kind: statement.kind };
-    case "finally":
-      return tryFinally(statement, frame);
-    case "with":
-      return runWith(statement, frame);
   }
   return undefined;
 }
@@ -238,6 +266,7 @@ function perform(statement: Statement, frame: Frame): Jump {
 export function* execute(body: readonly Statement[], frame: Frame): Execution {
   for (const statement of body) {
     frame.line = statement.line;
+    const { openBlocks } = frame.interpreter;
     let jump: Jump;
     if (statement.kind === "if") {
       jump = yield* execute(isTrue(evaluate(statement.test, frame)) ? statement.body : statement.otherwise, frame);
@@ -245,11 +274,16 @@ export function* execute(body: readonly Statement[], frame: Frame): Execution {
       jump = yield* loop(statement, turnsOf(statement, frame), frame);
     } else if (statement.kind === "try") {
       jump = yield* tryExcept(statement, frame);
-    } else if (statement.kind === "expression" && statement.value.kind === "yield") {
-      yield evaluate(statement.value.value, frame);
+    } else if (statement.kind === "finally") {
+      jump = yield* tryFinally(statement, frame);
+    } else if (statement.kind === "with") {
+      jump = yield* runWith(statement, frame);
+    } else if (yieldOf(statement)) {
+      yield* pause(statement, frame);
     } else {
       jump = perform(statement, frame);
     }
+    checkBlocksClosed(openBlocks, frame);
     if (jump) return jump;
   }
   return undefined;

@@ -6,6 +6,7 @@ import { call, callMethod, findAttribute, setAttribute } from "../runtime/access
 import { Raised, Refusal, raise, unless } from "../runtime/errors.js";
 import { asStr, nativeFunctions, utf8Str } from "../runtime/natives.js";
 import {
+  Boxed,
   ByteArray,
   type Dict,
   isAscii,
@@ -44,10 +45,12 @@ class ScriptObject extends Instance {
 
 function toCodec(value: Value, depth = 0): CodecValue {
   if (value === null) return null;
+  if (value instanceof Boxed && !value.type.lookUp("pack")) return toCodec(value.value);
+  if (value instanceof Boxed) return new ScriptObject(value);
   if (numberIn(value) !== undefined) return Number(numberIn(value));
   if (typeof value === "string") return Buffer.from(value, "latin1");
   if (value instanceof ByteArray) return toCodec(value.text);
-  if (value instanceof Unicode) return isAscii(value.text) ? toCodec(value.text) : value.text;
+  if (value instanceof Unicode) return isAscii(value.whole) ? toCodec(value.whole) : value.whole;
   if (!(value instanceof List || value instanceof Tuple) || value.type.lookUp("pack")) return new ScriptObject(value);
   if (depth > MAX_LIST_DEPTH) throw new PythonError("ValueError", "a list nests too deeply");
   return value.items.map((item) => toCodec(item, depth + 1));

@@ -5,6 +5,7 @@ import { defineGetters, defineMethods } from "../runtime/natives.js";
 import {
   type Dict,
   type List,
+  type Module,
   nativeType,
   type Table,
   TUPLE,
@@ -21,6 +22,8 @@ export interface Context {
   argv: List;
   searchPath: List;
   environment: Dict;
+  /** One of the user's modules, once it has been imported. */
+  loadedModule(name: string): Module | undefined;
   /** Runs one of the user's files with these global variables. */
   runFile(path: string, globals: Table): void;
 }

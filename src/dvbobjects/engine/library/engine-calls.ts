@@ -1,4 +1,5 @@
 /** `_engine`: what the stand-ins that are written in Python ask of the interpreter. */
+import { isWrittenOut } from "../runtime/access.js";
 import { refuse } from "../runtime/errors.js";
 import { asStr, nativeFunctions } from "../runtime/natives.js";
 import { OBJECT, PyObject, typeOf, type Value } from "../runtime/objects.js";
@@ -11,14 +12,15 @@ const COPY_HOOKS =
 /** An object of the same class, with no attributes yet. */
 function blankLike(model: Value): Value {
   const type = typeOf(model);
-  const isPlain = type.lineage.every(
-    (ancestor) => ancestor === OBJECT || (ancestor.style !== "native" && ancestor.lacks !== "unlisted"),
-  );
   const hasHooks =
     COPY_HOOKS.some((name) => type.lookUp(name)) ||
     (type.style === "new" && type.lookUp("__new__") !== OBJECT.lookUp("__new__"));
-  return isPlain && !hasHooks && type !== OBJECT ? new PyObject(type) : refuse(`copying a ${type.name}`);
+  return isWrittenOut(type) && !hasHooks ? new PyObject(type) : refuse(`copying a ${type.name}`);
 }
 
 export const engineCalls: NativeModule = () =>
-  nativeFunctions({ "refuse(what)": (what: Value) => refuse(asStr(what)), "blank_like(model)": blankLike });
+  nativeFunctions({
+    "refuse(what)": (what: Value) => refuse(asStr(what)),
+    "blank_like(model)": blankLike,
+    "has_method(object, name)": (object: Value, name: Value) => typeOf(object).lookUp(asStr(name)) !== undefined,
+  });

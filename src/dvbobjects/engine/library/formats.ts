@@ -41,7 +41,7 @@ function readValue(tokens: Iterator<RegExpExecArray>, token: string = tokens.nex
 
 /** Gives `NotImplemented` for anything but sound JSON, which leaves the errors to `json` itself. */
 function readJson(source: Value): Value {
-  const bytes = source instanceof Unicode ? Buffer.from(source.text) : Buffer.from(asBuffer(source), "latin1");
+  const bytes = source instanceof Unicode ? Buffer.from(source.whole) : Buffer.from(asBuffer(source), "latin1");
   const text = bytes.toString();
   try {
     JSON.parse(text);

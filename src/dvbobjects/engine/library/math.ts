@@ -1,9 +1,9 @@
 /** `math`, with each result rounded to the nearest float. */
-import { refuse } from "../runtime/errors.js";
+import { raise, refuse } from "../runtime/errors.js";
 import { bitLength, isNegative, nearestFloat, ratioOf, scaled } from "../runtime/floats.js";
 import { asFloat, asInteger, nativeFunctions } from "../runtime/natives.js";
-import { makeInteger, Tuple, type Value } from "../runtime/objects.js";
-import { floatPower } from "../runtime/operators.js";
+import { integerIn, Long, makeInteger, Tuple, type Value } from "../runtime/objects.js";
+import { binary, floatPower } from "../runtime/operators.js";
 import { itemsOf } from "../runtime/protocols.js";
 import { acos, asin, atan2, cos, exp, hypot, log, sin, tan } from "../runtime/transcendental.js";
 import { truncate } from "../types/numbers.js";
@@ -11,7 +11,9 @@ import type { NativeModule } from "./context.js";
 
 function onFloats(compute: (...floats: number[]) => number): (...values: Value[]) => number {
   return (...values) => {
-    const result = compute(...values.map(asFloat));
+    const floats = values.map(asFloat);
+    const result = compute(...floats);
+    if (Number.isNaN(result) && floats.every(Number.isFinite)) raise("ValueError", "math domain error");
     return Number.isFinite(result) ? result : refuse("a result of math that is not finite");
   };
 }
@@ -34,6 +36,7 @@ function timesPowerOfTwo(float: number, exponent: number): number {
 
 /** By the C library's steps and constants, because its result is often not the nearest float. */
 function log10(x: number): number {
+  if (x <= 0) return Number.NaN;
   const twos = exponentOf(x) - (x < 1 ? 0 : 1);
   const low = twos * 3.694239077158931e-13 + Math.LOG10E * log(timesPowerOfTwo(x, -twos));
   return low + twos * 0.30102999566361177;
@@ -72,7 +75,7 @@ export const math: NativeModule = () => ({
     "pow(x, y)": onFloats((base, exponent) => (base === 0 && exponent < 0 ? Number.NaN : floatPower(base, exponent))),
     "exp(x)": onFloats(exp),
     "log(x, base?)": (x: Value, base?: Value) =>
-      base === undefined ? onFloats(log)(x) : onFloats((left, right) => log(left) / log(right))(x, base),
+      base === undefined ? onFloats(log)(x) : binary("/", onFloats(log)(x), onFloats(log)(base)),
     "log10(x)": onFloats(log10),
     "sin(x)": onFloats(sin),
     "cos(x)": onFloats(cos),
@@ -93,10 +96,10 @@ export const math: NativeModule = () => ({
       return new Tuple([timesPowerOfTwo(asFloat(value), -exponent), BigInt(exponent)]);
     },
     "modf(x)": (value: Value) => new Tuple([onFloats((float) => float % 1)(value), Math.trunc(asFloat(value))]),
-    "trunc(x)": (value: Value) =>
-      typeof value === "bigint"
-        ? value
-        : makeInteger(truncate(typeof value === "number" ? value : refuse("trunc() of this"))),
+    "trunc(x)"(value: Value) {
+      if (value instanceof Long) return value;
+      return integerIn(value) ?? makeInteger(truncate(asFloat(value)));
+    },
     "isnan(x)": (value: Value) => Number.isNaN(asFloat(value)),
     "isinf(x)": (value: Value) => Math.abs(asFloat(value)) === Number.POSITIVE_INFINITY,
   }),

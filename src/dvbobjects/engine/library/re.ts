@@ -224,6 +224,7 @@ export const re: NativeModule = () => ({
   ...Object.fromEntries(Object.entries({ ...FLAGS, ...FLAG_NAMES }).map(([name, bit]) => [name, BigInt(bit)])),
   ...nativeFunctions({
     "compile(pattern, flags=)": compile,
+    "purge()": () => patterns.clear(),
     "escape(pattern)": (text: Value) =>
       stringLike(
         text,

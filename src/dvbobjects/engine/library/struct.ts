@@ -2,7 +2,7 @@
 import { callSpecial } from "../runtime/access.js";
 import { raise, raiseReworded, refuse, refuseValue } from "../runtime/errors.js";
 import { asBuffer, asCount, asFloat, asInteger, asStr, nativeFunctions } from "../runtime/natives.js";
-import { integerIn, isString, makeInteger, Tuple, type Value } from "../runtime/objects.js";
+import { integerIn, isString, makeInteger, Tuple, unboxed, type Value } from "../runtime/objects.js";
 import { isTrue } from "../runtime/protocols.js";
 import { truncate } from "../types/numbers.js";
 import { errorType, type NativeModule } from "./context.js";
@@ -92,7 +92,7 @@ function pack(format: Value, values: Value[]): string {
     raise(ERROR, `pack expected ${slots.length} items for packing (got ${values.length})`);
   const result = Buffer.alloc(size);
   for (const [index, slot] of slots.entries()) {
-    const value = values[index];
+    const value = unboxed(values[index]);
     if (slot.letter === "s" || slot.letter === "c") {
       if (typeof value !== "string" || (slot.letter === "c" && value.length !== 1))
         refuseValue(value, `a str for '${slot.letter}'`);

@@ -5,15 +5,34 @@ import { exit } from "../interpreter/builtins.js";
 import { currentException, type Interpreter } from "../interpreter/frame.js";
 import { exceptionInfo } from "../interpreter/statements.js";
 import { raise, refuse } from "../runtime/errors.js";
-import { asCount, asStr, makeUnicode, type Natives, nativeFunctions, utf8Str } from "../runtime/natives.js";
-import { Dict, List, PyObject, type Table, Tuple, Unicode, type Value } from "../runtime/objects.js";
+import {
+  asCount,
+  asStr,
+  defineMethods,
+  makeUnicode,
+  type Natives,
+  nativeFunctions,
+  utf8Str,
+} from "../runtime/natives.js";
+import { Dict, List, nativeType, PyObject, type Table, Tuple, Unicode, type Value } from "../runtime/objects.js";
 import { asSystemText, PyFile, systemCall } from "../types/files.js";
 import { type Context, type NativeModule, recordType } from "./context.js";
 
 const VERSION_INFO = recordType("sys.version_info", ["major", "minor", "micro", "releaselevel", "serial"]);
 const MAX_INT = 2n ** 63n - 1n;
 
-export const sys: NativeModule = ({ host, interpreter, argv, searchPath }) => ({
+/** `sys.modules`, for the script's own modules. Python has others in it than we do. */
+function moduleTable(loadedModule: Context["loadedModule"]): PyObject {
+  const type = nativeType("sys.modules");
+  const find = (_: Value, name: Value): Value => loadedModule(asStr(name)) ?? refuse(`${asStr(name)} in sys.modules`);
+  defineMethods(type, { "__getitem__(self, name)": find, "get(self, name)": find, "__contains__(self, name)": find });
+  return new PyObject(type);
+}
+
+export const sys: NativeModule = ({ host, interpreter, argv, searchPath, loadedModule }) => ({
+  modules: moduleTable(loadedModule),
+  version: "2.7.18 (built into tscaster)",
+  hexversion: 0x020712f0n,
   argv,
   path: searchPath,
   stdin: new PyFile(host.standardInput, "<stdin>", "r"),

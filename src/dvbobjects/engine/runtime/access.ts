@@ -23,6 +23,14 @@ import {
 /** Scripts test for these with `hasattr`, and our types have each of them wherever Python's do. */
 const TESTED_SPECIALS = ["__iter__", "__len__", "__getitem__", "__call__"];
 
+/** What `dir` shows of any object of a new-style class. */
+export const NAMES_OF_OBJECT: readonly string[] =
+  `__class__ __delattr__ __dict__ __doc__ __format__ __getattribute__ __hash__ __init__ __module__ __new__ __reduce__
+  __reduce_ex__ __repr__ __setattr__ __sizeof__ __str__ __subclasshook__ __weakref__`.split(/\s+/);
+
+/** The special methods that a script may put into a class after it is made. */
+const REPLACEABLE = /^__(doc|module|init|str|repr|len|iter|call|contains|[gs]etitem|cmp|eq|ne|[lg][te]|hash|r?add)__$/;
+
 /** What a member of a class is, when it is reached through an object or, with no `self`, through the class. */
 export function bind(member: Value, self: Value | undefined, type: Type): Value {
   if (member instanceof Callable) return member.isMethod ? new Method(member, self, type) : member;
@@ -31,10 +39,22 @@ export function bind(member: Value, self: Value | undefined, type: Type): Value 
   }
   if (member instanceof Method && member.self === undefined) return new Method(member.callee, self, member.owner);
   if (member instanceof Property && self !== undefined) return call(member.getter, [self]);
-  return member;
+  return isDescriptor(member, "__get__") ? (callSpecial(member, "__get__", self ?? null, type) as Value) : member;
+}
+
+/** Whether a member of a class is an object that takes over reading or setting its attribute. */
+function isDescriptor(member: Value | undefined, method: "__get__" | "__set__"): member is PyObject {
+  return member instanceof PyObject && member.type.style === "new" && member.type.lookUp(method) !== undefined;
+}
+
+/** Whether a class and its ancestors, `object` aside, are all from the script's files or from dvbobjects. */
+export function isWrittenOut(type: Type): boolean {
+  const isWritten = (ancestor: Type): boolean => ancestor.style !== "native" && !ancestor.isImitation;
+  return isWritten(type) && type.lineage.every((ancestor) => ancestor === OBJECT || isWritten(ancestor));
 }
 
 function pythonMayHave(value: Value, name: string): boolean {
+  if (isWrittenOut(typeOf(value))) return NAMES_OF_OBJECT.includes(name);
   if (/^__.*__$/.test(name) && !TESTED_SPECIALS.includes(name)) return true;
   if (value instanceof Module) return value.isImitation;
   const type = value instanceof Type ? value : typeOf(value);
@@ -56,7 +76,8 @@ function findInObject(value: Value, name: string): Value | undefined {
   const attributes = value instanceof PyObject ? value.attributes : undefined;
   const member = type.lookUp(name);
   const own = attributes?.get(name);
-  if (own !== undefined && !(member instanceof Property && type.style !== "classic")) return own;
+  const takesOver = member instanceof Property || (isDescriptor(member, "__get__") && isDescriptor(member, "__set__"));
+  if (own !== undefined && !(takesOver && type.style !== "classic")) return own;
   if (member !== undefined) return bind(member, value, type);
   if (name === "__class__") return typeForScripts(value);
   if (name === "__dict__" && attributes && !type.lookUp("__slots__")) return new Dict(attributes);
@@ -109,8 +130,12 @@ function hasSlot(type: Type, name: string): boolean {
 export function storeAttribute(object: Value, name: string, value: Value): void {
   const type = typeOf(object);
   const isSpecial = /^(__.*__$|func_)/.test(name) && !["__name__", "__doc__", "__module__"].includes(name);
-  if (object instanceof Type && object.style !== "native" && !isSpecial && name !== "__name__") {
+  if (object instanceof Type && object.style !== "native" && (REPLACEABLE.test(name) || !/^__.*__$/.test(name))) {
     object.members.set(name, value);
+    return;
+  }
+  if (name === "__dict__" && value instanceof Dict && type.style !== "native" && !type.lookUp("__slots__")) {
+    (object as PyObject).attributes = value.table;
     return;
   }
   if (!(object instanceof PyObject && object.attributes) || (isSpecial && !(object instanceof Module))) {
@@ -121,6 +146,8 @@ export function storeAttribute(object: Value, name: string, value: Value): void 
     if (member.setter === null && type.style === "native") refuse(`setting ${name} of a ${type.name}`);
     if (member.setter === null) raiseReworded("AttributeError", `can't set attribute ${name}`);
     call(member.setter, [object, value]);
+  } else if (isDescriptor(member, "__set__")) {
+    callSpecial(member, "__set__", object, value);
   } else if (type.style === "new" && !(object instanceof Exception) && !hasSlot(type, name)) {
     raiseNoAttribute(object, name);
   } else {
@@ -135,8 +162,20 @@ export function setAttribute(object: Value, name: string, value: Value): void {
 }
 
 export function deleteAttribute(object: Value, name: string): void {
-  const isPlain = object instanceof PyObject && !(object.type.lookUp(name) instanceof Property);
-  if (!(isPlain && object.attributes?.delete(name))) refuse(`deleting the attribute ${name} here`);
+  const type = typeOf(object);
+  if (type.lookUp("__delattr__")) {
+    callSpecial(object, "__delattr__", name);
+    return;
+  }
+  const member = type.style === "classic" ? undefined : type.lookUp(name);
+  if (member instanceof Property && member.deleter !== null) {
+    call(member.deleter, [object]);
+    return;
+  }
+  const isPlain = object instanceof PyObject && !(member instanceof Property || isDescriptor(member, "__set__"));
+  let home = isPlain ? object.attributes : undefined;
+  if (object instanceof Type && object.style !== "native") home = object.members;
+  if (!home?.delete(name)) refuse(`deleting the attribute ${name} here`);
 }
 
 export function isInstance(value: Value, type: Type): boolean {
@@ -158,6 +197,7 @@ function instantiate(type: Type, values: readonly Value[], keywords: Keywords): 
 
 export function isCallable(value: Value): boolean {
   const isFunction = value instanceof Callable || value instanceof Method || value instanceof Type;
+  checkUndelegated(value, "__call__");
   return isFunction || typeOf(value).lookUp("__call__") !== undefined;
 }
 
@@ -174,6 +214,7 @@ export function call(callee: Value, values: readonly Value[], keywords: Keywords
   const type = typeOf(callee);
   const method = type.lookUp("__call__");
   if (method !== undefined) return call(bind(method, callee, type), values, keywords);
+  checkUndelegated(callee, "__call__");
   if (type.style === "classic") raise("AttributeError", `${type.name} instance has no __call__ method`);
   return raise("TypeError", `'${type.name}' object is not callable`);
 }
@@ -182,11 +223,21 @@ export function callMethod(object: Value, name: string, ...values: Value[]): Val
   return call(getAttribute(object, name), values);
 }
 
+/** Python asks a classic class's `__getattr__` for the special methods too. We go on only if that has none. */
+export function checkUndelegated(object: Value, name: string): void {
+  const type = typeOf(object);
+  if (type.style !== "classic" || type.lookUp(name) !== undefined || !type.lookUp("__getattr__")) return;
+  if (unless("AttributeError", () => findAttribute(object, name)) !== undefined) refuse(`${name} from __getattr__`);
+}
+
 /** Calls a method such as `__len__`, which Python looks for in the type alone. It is `undefined` if there is none. */
 export function callSpecial(object: Value, name: string, ...values: Value[]): Value | undefined {
   const type = typeOf(object);
   const method = type.lookUp(name);
-  if (method === undefined) return undefined;
+  if (method === undefined) {
+    checkUndelegated(object, name);
+    return undefined;
+  }
   if (method instanceof Callable && method.isMethod) return method.call([object, ...values], NO_KEYWORDS);
   return call(bind(method, object, type), values);
 }

@@ -1,18 +1,21 @@
 /** Equality, order and membership. */
-import { answerOf, callSpecial } from "./access.js";
+import { answerOf, callSpecial, checkUndelegated } from "./access.js";
 import { refuse } from "./errors.js";
-import { asInteger, asUnicodeText } from "./natives.js";
+import { asInteger, asUnicodeText, asWholeText } from "./natives.js";
 import {
+  Boxed,
+  FUNCTION,
   isAscii,
   isString,
   List,
-  Long,
-  Method,
   numberIn,
+  PyObject,
+  plainText,
   TUPLE,
   Tuple,
   typeOf,
   type Unicode,
+  unboxed,
   type Value,
 } from "./objects.js";
 import { isTrue, iterate } from "./protocols.js";
@@ -60,7 +63,8 @@ function compareStrings(operator: Comparison, left: string | Unicode, right: str
   if (typeof left === "string" && typeof right === "string") return RULES[operator].holds(left, right);
   const hasHighBytes = [left, right].some((side) => typeof side === "string" && !isAscii(side));
   if (hasHighBytes && isEquality(operator)) return operator === "!=";
-  return RULES[operator].holds(asUnicodeText(left), asUnicodeText(right));
+  const read = isEquality(operator) ? asWholeText : asUnicodeText;
+  return RULES[operator].holds(read(left), read(right));
 }
 
 export function compareItems(operator: Comparison, left: readonly Value[], right: readonly Value[]): Value {
@@ -80,6 +84,7 @@ function rankOf(value: Value): string {
 
 function compareByDefault(operator: Comparison, left: Value, right: Value): boolean {
   if (left === right) return RULES[operator].holds(0, 0);
+  if (left instanceof Boxed || right instanceof Boxed) return isTrue(compare(operator, unboxed(left), unboxed(right)));
   if (isEquality(operator)) return operator === "!=";
   const [low, high] = [rankOf(left), rankOf(right)].sort();
   const isCertain =
@@ -95,21 +100,34 @@ function compareObjects(operator: Comparison, left: Value, right: Value): Value 
   const askRight = (): Value | undefined => answerOf(right, RULES[mirror].method, left);
   const [leftType, rightType] = [typeOf(left), typeOf(right)];
   const subclassGoesFirst = rightType.style === "new" && rightType !== leftType && rightType.derivesFrom(leftType);
+  // Python then chooses between the two types' own ways by rules that are not followed here.
+  const hasOwnOrder = [left, right].some(
+    (side) => side instanceof Boxed && typeOf(side.type.lookUp("__cmp__") ?? null) === FUNCTION,
+  );
+  if (hasOwnOrder && leftType !== rightType) refuse(`comparing a ${leftType.name} and a ${rightType.name}`);
   for (const ask of subclassGoesFirst ? [askRight, askLeft] : [askLeft, askRight]) {
     const answer = ask();
     if (answer !== undefined) return answer;
   }
+  for (const operand of [left, right]) checkUndelegated(operand, "__coerce__");
   const order = answerOf(left, "__cmp__", right);
   if (order !== undefined) return holds(asInteger(order), 0);
   const reverseOrder = answerOf(right, "__cmp__", left);
   return reverseOrder === undefined ? compareByDefault(operator, left, right) : holds(0, asInteger(reverseOrder));
 }
 
+/** Whether a subclass of `int`, `float` or `str` has comparisons or a hash of its own. */
+export function comparesItself(value: Value): boolean {
+  const names = ["__cmp__", "__hash__", ...Object.values(RULES).map(({ method }) => method)];
+  return value instanceof Boxed && names.some((name) => typeOf(value.type.lookUp(name) ?? null) === FUNCTION);
+}
+
 export function compare(operator: Comparison, left: Value, right: Value): Value {
+  if (comparesItself(left) || comparesItself(right)) return compareObjects(operator, left, right);
   const leftNumber = numberIn(left);
   const rightNumber = numberIn(right);
   if (leftNumber !== undefined && rightNumber !== undefined) return RULES[operator].holds(leftNumber, rightNumber);
-  if (isString(left) && isString(right)) return compareStrings(operator, left, right);
+  if (isString(left) && isString(right)) return compareStrings(operator, plainText(left), plainText(right));
   return compareObjects(operator, left, right);
 }
 
@@ -124,18 +142,15 @@ export function isLess(left: Value, right: Value): boolean {
 }
 
 /**
- * `is`. Whether two equal numbers, strings or tuples are one object is known only for those that Python keeps ready.
+ * `is`. Whether two equal numbers, strings or tuples are one object is known only for those that Python keeps ready,
+ * and for literals.
  */
 export function isSame(left: Value, right: Value): boolean {
   if (typeOf(left) !== typeOf(right)) return false;
-  if (left instanceof Method) return false;
-  if (left instanceof Tuple && left === right) return true;
+  if (left instanceof PyObject && left === right) return true;
+  if (typeOf(left).style !== "native") return false;
   const isImmutable =
-    typeof left === "bigint" ||
-    typeof left === "number" ||
-    isString(left) ||
-    left instanceof Long ||
-    typeOf(left) === TUPLE;
+    (numberIn(left) !== undefined && typeof left !== "boolean") || isString(left) || typeOf(left) === TUPLE;
   if (!isImmutable) return left === right;
   if (!equals(left, right)) return false;
   const isShared = typeof left === "bigint" ? left >= -5n && left <= 256n : left === "";

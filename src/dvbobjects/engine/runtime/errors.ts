@@ -2,20 +2,11 @@
  * The two ways in which a script stops. An exception is raised only where Python raises the same one. Everything else
  * that the engine cannot do is a refusal, which a script cannot catch.
  */
+
 import { OBJECT, PyObject, Table, Type, typeOf, type Value } from "./objects.js";
+import { Refusal, refuse, Stop } from "./refusal.js";
 
-/** Not an `Error`, because scripts raise in loops and a JavaScript stack trace is slow to take. */
-export abstract class Stop {
-  /** The innermost line of the user's own files, as `path:line`. */
-  place: string | undefined;
-}
-
-export class Refusal extends Stop {
-  /** @param what follows "the built-in Python does not support" */
-  constructor(readonly what: string) {
-    super();
-  }
-}
+export { Refusal, refuse, Stop };
 
 export class Exception extends PyObject {
   override attributes: Table = new Table();
@@ -63,10 +54,6 @@ export function exceptionType(name: string): Type {
 
 for (const [base, names] of Object.entries(SUBCLASSES)) {
   for (const name of names.split(/\s+/)) EXCEPTION_TYPES.set(name, new Type(name, [exceptionType(base)]));
-}
-
-export function refuse(what: string): never {
-  throw new Refusal(what);
 }
 
 /** Python may take such a value or raise a `TypeError`. Not knowing which, we do neither. */

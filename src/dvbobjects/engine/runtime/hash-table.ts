@@ -40,6 +40,8 @@ export class HashTable<T> {
   private slots: (Entry<T> | typeof REMOVED | undefined)[] = new Array(MIN_SLOTS);
   /** Slots that hold an entry, or once did. */
   private filled = 0;
+  /** Where `pop` looks next. Python keeps it in place of the first slot's hash. */
+  private finger = 0n;
   private readonly named = new Map<string, Entry<T>>();
 
   findName(name: string): Entry<T> | undefined {
@@ -62,6 +64,7 @@ export class HashTable<T> {
     const at = this.probe(entry.hash, (slot) => slot === REMOVED);
     if (this.slots[at] === undefined) this.filled++;
     this.slots[at] = entry;
+    if (at === 0) this.finger = entry.hash;
     this.size++;
     if (entry.name !== undefined) this.named.set(entry.name, entry);
   }
@@ -72,7 +75,20 @@ export class HashTable<T> {
     if (entry.name !== undefined) this.named.delete(entry.name);
   }
 
+  /** The table must not be empty. */
+  pop(): Entry<T> {
+    const isTaken = (at: number): boolean => this.slots[at] !== undefined && this.slots[at] !== REMOVED;
+    let at = 0;
+    if (!isTaken(0) && this.finger > 0n && this.finger < this.slots.length) at = Number(this.finger);
+    while (!isTaken(at)) at = (at + 1) % this.slots.length;
+    const entry = this.slots[at] as Entry<T>;
+    this.remove(entry);
+    this.finger = BigInt(at + 1);
+    return entry;
+  }
+
   clear(): void {
+    this.finger = 0n;
     this.slots = new Array(MIN_SLOTS);
     this.filled = 0;
     this.size = 0;

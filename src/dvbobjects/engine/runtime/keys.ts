@@ -1,10 +1,10 @@
 /** Values as the keys of dicts and sets. */
-import { callSpecial } from "./access.js";
-import { equals } from "./compare.js";
+import { callSpecial, checkUndelegated } from "./access.js";
+import { comparesItself, equals } from "./compare.js";
 import { raise, refuse } from "./errors.js";
 import { type Entry, finishHash, hashText } from "./hash-table.js";
 import { asInteger } from "./natives.js";
-import { integerIn, isAscii, Method, type Table, Tuple, typeOf, Unicode, type Value } from "./objects.js";
+import { Boxed, integerIn, isAscii, Method, type Table, Tuple, typeOf, Unicode, type Value } from "./objects.js";
 
 const HASH_MODULUS = 2n ** 64n - 1n;
 
@@ -40,6 +40,8 @@ function hashTuple(items: readonly Value[]): bigint | undefined {
 
 /** Python's hash, or `undefined` where that comes from an address. */
 export function hashOf(value: Value): bigint | undefined {
+  if (comparesItself(value)) refuse(`a ${typeOf(value).name} as a key`);
+  if (value instanceof Boxed) return hashOf(value.value);
   if (typeof value === "string") return hashText(value);
   if (value instanceof Unicode) return hashText(value.text);
   if (typeof value === "number") return hashFloat(value);
@@ -47,6 +49,7 @@ export function hashOf(value: Value): bigint | undefined {
   if (integer !== undefined) return hashInteger(integer);
   const type = typeOf(value);
   const method = type.lookUp("__hash__");
+  for (const name of ["__hash__", "__eq__", "__cmp__"]) checkUndelegated(value, name);
   if (method === null) raise("TypeError", `unhashable type: '${type.name}'`);
   if (method !== undefined) return hashInteger(asInteger(callSpecial(value, "__hash__")));
   if (value instanceof Tuple) return hashTuple(value.items);
@@ -57,6 +60,7 @@ export function hashOf(value: Value): bigint | undefined {
 
 function nameOf(key: Value): string | undefined {
   if (typeof key === "string") return key;
+  if (key instanceof Boxed && !comparesItself(key)) return nameOf(key.value);
   return key instanceof Unicode && isAscii(key.text) ? key.text : undefined;
 }
 
@@ -99,8 +103,18 @@ function* unchangedEntries(table: Table, size: number, kind: string): Generator<
   }
 }
 
+function checkOrder(table: Table): void {
+  if (table.size > 1 && !table.hasKnownOrder) refuse("the order of these keys, which depends on Python's memory");
+}
+
 /** The entries, for a use in which their order shows. */
 export function entriesInOrder(table: Table, kind: "dictionary" | "Set" = "dictionary"): Generator<Entry<Value>> {
-  if (table.size > 1 && !table.hasKnownOrder) refuse("the order of these keys, which depends on Python's memory");
+  checkOrder(table);
   return unchangedEntries(table, table.size, kind);
+}
+
+/** Takes out the entry that `dict.popitem` and `set.pop` choose. */
+export function popEntry(table: Table): Entry<Value> {
+  checkOrder(table);
+  return table.pop();
 }

@@ -12,6 +12,7 @@ import {
   Property,
   type Type,
   Unicode,
+  unboxed,
   type Value,
   WrappedFunction,
 } from "./objects.js";
@@ -102,24 +103,24 @@ export function asCount(value: Value | undefined): number {
 
 export function asFloat(value: Value | undefined): number {
   const float = Number(numberIn(value) ?? refuseValue(value, "a number"));
-  if (typeof value !== "number" && !Number.isFinite(float))
+  if (integerIn(value) !== undefined && !Number.isFinite(float))
     raise("OverflowError", "long int too large to convert to float");
   return float;
 }
 
 /** The characters of a `str` or `unicode`, with no conversion. */
 export function asCharacters(value: Value | undefined): string {
-  if (typeof value === "string") return value;
+  const plain = unboxed(value);
+  if (typeof plain === "string") return plain;
   return value instanceof Unicode ? value.text : refuseValue(value, "a string");
 }
 
 /** Where Python wants a `str`, it takes a `unicode` that is ASCII. */
 export function asStr(value: Value | undefined): string {
-  const text = asCharacters(value);
-  if (value instanceof Unicode && !isAscii(text)) {
+  if (value instanceof Unicode && !isAscii(value.whole)) {
     raiseReworded("UnicodeEncodeError", "'ascii' codec can't encode this unicode string; encode() it first");
   }
-  return text;
+  return asCharacters(value);
 }
 
 export function asBuffer(value: Value | undefined): string {
@@ -129,7 +130,7 @@ export function asBuffer(value: Value | undefined): string {
 /** Where Python wants a `unicode`, it takes a `str` that is ASCII. */
 export function asUnicodeText(value: Value | undefined): string {
   const text = asCharacters(value);
-  const at = typeof value === "string" ? text.search(/[\x80-\xff]/) : -1;
+  const at = value instanceof Unicode ? -1 : text.search(/[\x80-\xff]/);
   if (at < 0) return text;
   const byte = text.charCodeAt(at).toString(16);
   return raiseReworded(
@@ -138,8 +139,13 @@ export function asUnicodeText(value: Value | undefined): string {
   );
 }
 
+/** `asUnicodeText`, for a use that does not count characters. */
+export function asWholeText(value: Value | undefined): string {
+  return value instanceof Unicode ? value.whole : asUnicodeText(value);
+}
+
 export function makeUnicode(text: string): Unicode {
-  return /[\ud800-\udfff]/.test(text) ? refuse("characters above U+FFFF") : new Unicode(text);
+  return /\p{Surrogate}/u.test(text) ? refuse("half of a surrogate pair") : new Unicode(text);
 }
 
 /** The `str` that holds some text as UTF-8. */

@@ -1,5 +1,7 @@
 /** Python's values. What they can do is in `types/`, as methods of their types. */
+
 import { HashTable, hashText } from "./hash-table.js";
+import { refuse } from "./refusal.js";
 
 /** `None`, `bool`, `int`, `float`, `str` (one byte to a character), and everything else. */
 export type Value = null | boolean | bigint | number | string | PyObject | Type;
@@ -43,6 +45,8 @@ export class Type {
    * is not found may be one.
    */
   lacks: readonly string[] | "unlisted" = [];
+  /** Whether it belongs to the library, where Python's class may be made in another way. */
+  isImitation = false;
 
   /** @param style "classic" is a Python 2 class that does not derive from `object` */
   constructor(
@@ -79,10 +83,10 @@ export const TYPE = nativeType("type");
 export const CLASSIC_CLASS = nativeType("classobj");
 export const CLASSIC_INSTANCE = nativeType("instance");
 export const NONE_TYPE = nativeType("NoneType", "");
-export const INT = nativeType("int", "conjugate denominator imag numerator real");
+export const INT = nativeType("int", "");
 export const BOOL = nativeType("bool", "", INT);
-export const LONG = nativeType("long", "conjugate denominator imag numerator real");
-export const FLOAT = nativeType("float", "as_integer_ratio conjugate fromhex hex imag real");
+export const LONG = nativeType("long", "");
+export const FLOAT = nativeType("float", "as_integer_ratio fromhex hex");
 export const BASESTRING = nativeType("basestring", "");
 export const STR = nativeType("str", "_formatter_field_name_split _formatter_parser", BASESTRING);
 export const UNICODE = nativeType(
@@ -93,9 +97,10 @@ export const UNICODE = nativeType(
 export const BYTEARRAY = nativeType("bytearray");
 export const TUPLE = nativeType("tuple", "");
 export const LIST = nativeType("list", "");
-export const DICT = nativeType("dict", "popitem viewitems viewkeys viewvalues");
+export const DICT = nativeType("dict", "viewitems viewkeys viewvalues");
 export const SLICE = nativeType("slice");
 export const ITERATOR = nativeType("iterator");
+export const GENERATOR = nativeType("generator", undefined, ITERATOR);
 export const FUNCTION = nativeType("function");
 export const BUILTIN = nativeType("builtin_function_or_method");
 export const METHOD = nativeType("instancemethod");
@@ -120,10 +125,50 @@ export class Long extends PyObject {
   }
 }
 
-/** Holds no character above U+FFFF, where Python's own builds disagree about length. */
+/**
+ * An `int`, `float` or `str` that is an object of its own: one of a subclass, or a literal that `is` must recognize.
+ * Its operators are looked up in its type, which may have changed them.
+ */
+export class Boxed extends PyObject {
+  constructor(
+    readonly value: bigint | number | string,
+    type: Type,
+  ) {
+    super(type);
+  }
+}
+
+export type Text = string | Unicode | (Boxed & { value: string });
+
+export function unboxed<T extends Value | undefined>(value: T): Exclude<T, Boxed> | Boxed["value"] {
+  return value instanceof Boxed ? value.value : (value as Exclude<T, Boxed>);
+}
+
+export function plainText(text: Text): string | Unicode {
+  return text instanceof Boxed ? text.value : text;
+}
+
+/** What `__new__` of `int`, `float` or `str` gives for a type that may be a subclass. */
+export function boxedAs(type: Type, value: Boxed["value"]): Value {
+  return type.style === "native" ? value : new Boxed(value, type);
+}
+
 export class Unicode extends PyObject {
-  constructor(readonly text: string) {
+  private readonly hasPairs: boolean;
+
+  /** @param whole for uses that do not count its characters: one above U+FFFF takes two places here, and one in Python */
+  constructor(readonly whole: string) {
     super(UNICODE);
+    this.hasPairs = /[\ud800-\udfff]/.test(whole);
+  }
+
+  /** One place for each character. */
+  get text(): string {
+    return this.hasPairs ? refuse("this use of characters above U+FFFF") : this.whole;
+  }
+
+  get characters(): string | string[] {
+    return this.hasPairs ? [...this.whole] : this.whole;
   }
 }
 
@@ -176,8 +221,11 @@ export class Slice extends PyObject {
 }
 
 export class PyIterator extends PyObject {
-  constructor(readonly source: Iterator<Value>) {
-    super(ITERATOR);
+  constructor(
+    readonly source: Iterator<Value>,
+    type: Type = ITERATOR,
+  ) {
+    super(type);
   }
 }
 
@@ -213,6 +261,7 @@ export class Property extends PyObject {
   constructor(
     readonly getter: Value,
     readonly setter: Value,
+    readonly deleter: Value = null,
   ) {
     super(PROPERTY);
   }
@@ -264,16 +313,18 @@ export function makeInteger(value: bigint): bigint | Long {
 export function integerIn(value: Value | undefined): bigint | undefined {
   if (typeof value === "bigint") return value;
   if (typeof value === "boolean") return BigInt(value);
+  if (value instanceof Boxed) return integerIn(value.value);
   return value instanceof Long ? value.value : undefined;
 }
 
 /** The value of any number. */
 export function numberIn(value: Value | undefined): bigint | number | undefined {
-  return typeof value === "number" ? value : integerIn(value);
+  const plain = unboxed(value);
+  return typeof plain === "number" ? plain : integerIn(plain);
 }
 
-export function isString(value: Value | undefined): value is string | Unicode {
-  return typeof value === "string" || value instanceof Unicode;
+export function isString(value: Value | undefined): value is Text {
+  return typeof unboxed(value) === "string" || value instanceof Unicode;
 }
 
 export function isAscii(text: string): boolean {

@@ -1,10 +1,26 @@
 /** Arithmetic, and the operators that objects define. */
 
-import { answerOf, callSpecial } from "./access.js";
+import { answerOf, callSpecial, checkUndelegated } from "./access.js";
 import { raise, raiseReworded, refuse } from "./errors.js";
 import { absolute, isNegative, nearestFloat, ratioOf } from "./floats.js";
-import { asFloat } from "./natives.js";
-import { integerIn, isString, Long, makeInteger, numberIn, typeOf, type Value } from "./objects.js";
+import { asFloat, NativeFunction, type Natives } from "./natives.js";
+import {
+  Boxed,
+  FLOAT,
+  INT,
+  integerIn,
+  isString,
+  LONG,
+  Long,
+  makeInteger,
+  NOT_IMPLEMENTED,
+  numberIn,
+  STR,
+  type Type,
+  typeOf,
+  unboxed,
+  type Value,
+} from "./objects.js";
 import { isFullyKnown } from "./protocols.js";
 import { power } from "./transcendental.js";
 
@@ -108,14 +124,38 @@ function onNumbers(symbol: string, left: Value, right: Value): Value | undefined
   return OPERATORS[symbol].onFloats?.(asFloat(left), asFloat(right));
 }
 
+/** An `int` leaves a `long` or a `float` to the other operand's method, and a `long` a `float`. */
+function widthOf(number: Value): number {
+  return [INT, LONG, FLOAT].findIndex((type) => typeOf(number).derivesFrom(type));
+}
+
+/** `__add__`, `__neg__` and the rest, for a type of number. Plain numbers take a shorter way. */
+export function arithmeticMethods(type: Type): Natives {
+  const methods: Natives = {};
+  for (const [symbol, { method, onFloats }] of Object.entries(OPERATORS)) {
+    if (type === FLOAT && !onFloats) continue;
+    const apply = (self: Value, other: Value, isReflected: boolean): Value | undefined => {
+      if (numberIn(other) === undefined || widthOf(other) > widthOf(self)) return NOT_IMPLEMENTED;
+      return isReflected ? onNumbers(symbol, other, self) : onNumbers(symbol, self, other);
+    };
+    methods[`__${method}__(self, other)`] = (self: Value, other: Value) => apply(self, other, false);
+    methods[`__r${method}__(self, other)`] = (self: Value, other: Value) => apply(self, other, true);
+  }
+  for (const [symbol, { method, onFloat }] of Object.entries(UNARY)) {
+    if (type !== FLOAT || onFloat) methods[`${method}(self)`] = (self: Value) => unary(symbol, unboxed(self));
+  }
+  return methods;
+}
+
 function failOperation(symbol: string, written: string, left: Value, right: Value): never {
   const [leftType, rightType] = [typeOf(left), typeOf(right)];
   if (!isFullyKnown(left) || !isFullyKnown(right)) refuse(`${leftType.name} ${written} ${rightType.name}`);
-  if (typeof left === "string" && symbol === "+" && rightType.style === "native") {
+  if (leftType === STR && symbol === "+" && rightType.style === "native") {
     raise("TypeError", `cannot concatenate 'str' and '${rightType.name}' objects`);
   }
   // Python has other words for a sequence that cannot be added to or repeated, and for a power.
-  const isAboutSequence = leftType.lookUp("__mul__") !== undefined || symbol.startsWith("*");
+  const isAboutSequence =
+    (numberIn(left) === undefined && leftType.lookUp("__mul__") !== undefined) || symbol.startsWith("*");
   const isPlain = !isAboutSequence && leftType.style === "native" && rightType.style === "native";
   const message = `unsupported operand type(s) for ${written}: '${leftType.name}' and '${rightType.name}'`;
   return (isPlain ? raise : raiseReworded)("TypeError", message);
@@ -123,14 +163,21 @@ function failOperation(symbol: string, written: string, left: Value, right: Valu
 
 /** @param suffix what follows the symbol in the script, for errors */
 export function binary(symbol: string, left: Value, right: Value, suffix = ""): Value {
-  const number = onNumbers(symbol, left, right);
+  const number = left instanceof Boxed || right instanceof Boxed ? undefined : onNumbers(symbol, left, right);
   if (number !== undefined) return number;
   const [leftType, rightType] = [typeOf(left), typeOf(right)];
+  for (const operand of [left, right]) checkUndelegated(operand, "__coerce__");
   const [forward, reflected] = [`__${OPERATORS[symbol].method}__`, `__r${OPERATORS[symbol].method}__`];
   const attempts = [() => answerOf(left, forward, right)];
   const askRight = (): Value | undefined => answerOf(right, reflected, left);
   const isOverriding = rightType.derivesFrom(leftType) && rightType.lookUp(reflected) !== leftType.lookUp(reflected);
-  if (isOverriding && rightType.style === "new") attempts.unshift(askRight);
+  // A sequence's + and * are tried only after the other operand's methods.
+  const isSequenceOperator =
+    "+*".includes(symbol) &&
+    leftType.lookUp(forward) instanceof NativeFunction &&
+    leftType.lookUp("__len__") !== undefined;
+  const goesFirst = isSequenceOperator ? rightType.style !== "native" : isOverriding && rightType.style === "new";
+  if (goesFirst && leftType !== rightType) attempts.unshift(askRight);
   else if (leftType !== rightType || leftType.style === "classic") attempts.push(askRight);
   for (const attempt of attempts) {
     const answer = attempt();
@@ -141,7 +188,7 @@ export function binary(symbol: string, left: Value, right: Value, suffix = ""): 
 
 /** `left += right`, and the like. */
 export function inPlace(symbol: string, left: Value, right: Value): Value {
-  const isImmutable = numberIn(left) !== undefined || isString(left);
+  const isImmutable = !(left instanceof Boxed) && (numberIn(left) !== undefined || isString(left));
   const answer = isImmutable ? undefined : answerOf(left, `__i${OPERATORS[symbol].method}__`, right);
   return answer === undefined ? binary(symbol, left, right, "=") : answer;
 }
@@ -155,7 +202,7 @@ const UNARY: Record<string, { method: string; onInteger(value: bigint): bigint; 
 
 export function unary(symbol: string, operand: Value): Value {
   const { method, onInteger, onFloat } = UNARY[symbol];
-  const integer = integerIn(operand);
+  const integer = operand instanceof Boxed ? undefined : integerIn(operand);
   if (operand instanceof Long) return new Long(onInteger(operand.value));
   if (integer !== undefined) return makeInteger(onInteger(integer));
   const result = typeof operand === "number" ? onFloat?.(operand) : callSpecial(operand, method);

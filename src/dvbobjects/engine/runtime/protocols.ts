@@ -1,14 +1,16 @@
 /** What Python does with any value: test it, loop over it, index it and show it. */
 import { call, callSpecial } from "./access.js";
 import { Exception, raise, raiseReworded, refuse, refuseValue, unless } from "./errors.js";
-import { asCount, asStr, asUnicodeText } from "./natives.js";
+import { asCount, asStr, asWholeText } from "./natives.js";
 import {
   FUNCTION,
   integerIn,
   isString,
   List,
   Long,
+  numberIn,
   PyIterator,
+  plainText,
   Slice,
   Tuple,
   typeOf,
@@ -38,7 +40,7 @@ export function isTrue(value: Value): boolean {
   if (typeof value === "number") return value !== 0;
   if (typeof value !== "object" || value === null) return Boolean(value);
   if (value instanceof Long) return value.value !== 0n;
-  const answer = callSpecial(value, typeOf(value).lookUp("__nonzero__") ? "__nonzero__" : "__len__");
+  const answer = callSpecial(value, "__nonzero__") ?? callSpecial(value, "__len__");
   return answer === undefined || asCount(answer) !== 0;
 }
 
@@ -94,7 +96,8 @@ export function itemsOf(value: Value): Value[] {
 function subscript(object: Value, method: string, key: Value, ...rest: Value[]): Value | undefined {
   const type = typeOf(object);
   // Such classes get their slices through __getslice__, or with other bounds.
-  const slicesOldStyle = type.style === "classic" || object instanceof List || object instanceof Tuple;
+  const slicesOldStyle =
+    type.style === "classic" || object instanceof List || object instanceof Tuple || isString(object);
   if (key instanceof Slice && slicesOldStyle && typeOf(type.lookUp(method) ?? null) === FUNCTION) {
     refuse(`slices of a ${type.name}`);
   }
@@ -122,10 +125,10 @@ export function repr(value: Value): string {
 
 /** What `%s` makes of a value: a `unicode` stays one. */
 export function toText(value: Value): string | Unicode {
-  if (isString(value)) return value;
+  if (typeof value === "string" || value instanceof Unicode) return value;
   const text = callSpecial(value, "__str__");
   if (text === undefined) return repr(value);
-  return isString(text) ? text : refuseValue(text, "the string of __str__");
+  return isString(text) ? plainText(text) : refuseValue(text, "the string of __str__");
 }
 
 export function toStr(value: Value): string {
@@ -133,7 +136,7 @@ export function toStr(value: Value): string {
 }
 
 export function toUnicode(value: Value): Unicode {
-  return new Unicode(asUnicodeText(callSpecial(value, "__unicode__") ?? toText(value)));
+  return new Unicode(asWholeText(callSpecial(value, "__unicode__") ?? toText(value)));
 }
 
 /**
@@ -141,7 +144,7 @@ export function toUnicode(value: Value): Unicode {
  * @param message of the `IndexError`
  */
 export function indexInto(length: number, index: Value, message: string): number {
-  if (integerIn(index) === undefined && (typeof index === "number" || isString(index) || index === null)) {
+  if (integerIn(index) === undefined && (numberIn(index) !== undefined || isString(index) || index === null)) {
     raiseReworded("TypeError", `indices must be integers, not ${typeOf(index).name}`);
   }
   const given = asCount(index);

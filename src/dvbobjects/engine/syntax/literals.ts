@@ -59,6 +59,7 @@ export function readStrings(tokens: Tokens, unicodeByDefault: boolean): Expressi
     if (/u/i.test(prefix) || (unicodeByDefault && !/b/i.test(prefix))) {
       if (!isRaw && /\\N/.test(body.replaceAll("\\\\", ""))) problem = "characters by name";
       if (/[^\0-\x7f]/.test(body) && !tokens.source.isExact(body)) problem = "Unicode text in this encoding";
+      if (/\\(u|U0000)d[89a-f]/i.test(body)) problem = "half of a surrogate pair";
       text += unescaped(tokens, body, isRaw ? RAW_UNICODE_ESCAPE : UNICODE_ESCAPE);
       hasUnicode = true;
     } else {
@@ -71,7 +72,6 @@ export function readStrings(tokens: Tokens, unicodeByDefault: boolean): Expressi
   }
   if (!hasUnicode) return { kind: "constant", value: text };
   if (hasHighBytes) tokens.fail("a str with bytes above 127 cannot be joined to a unicode string", line);
-  if (/[\ud800-\udfff]/.test(text)) problem = "characters above U+FFFF";
   return problem ? { kind: "unsupported", what: problem, line } : { kind: "unicode", text };
 }
 

@@ -114,6 +114,13 @@ export interface Program {
 
 export const NONE: Expression = { kind: "constant", value: null };
 
+/** The `yield` of a statement `yield x`, `target = yield x` or `name += yield x`: the forms that the engine runs. */
+export function yieldOf(node: Node): (Expression & { kind: "yield" }) | undefined {
+  const mayPause =
+    node.kind === "expression" || node.kind === "assign" || (node.kind === "update" && node.target.kind === "name");
+  return mayPause && node.value.kind === "yield" ? node.value : undefined;
+}
+
 function nodesIn(part: unknown): Node[] {
   if (typeof part !== "object" || part === null) return [];
   return "kind" in part ? [part as Node] : Object.values(part).flatMap(nodesIn);
@@ -129,4 +136,10 @@ export function walk(nodes: readonly Node[], visit: (node: Node) => boolean): vo
   for (const node of nodes) {
     if (visit(node)) walk(childrenOf(node), visit);
   }
+}
+
+export function allNodes(roots: readonly Node[]): Node[] {
+  const nodes: Node[] = [];
+  walk(roots, (node) => nodes.push(node) > 0);
+  return nodes;
 }

@@ -3,7 +3,18 @@ import { callSpecial, getAttribute } from "../runtime/access.js";
 import { raise, raiseReworded, refuse, refuseValue } from "../runtime/errors.js";
 import { isNegative } from "../runtime/floats.js";
 import { asCharacters, asFloat, asStr, asUnicodeText } from "../runtime/natives.js";
-import { integerIn, isAscii, isString, type Keywords, typeOf, Unicode, type Value } from "../runtime/objects.js";
+import {
+  integerIn,
+  isAscii,
+  isString,
+  type Keywords,
+  numberIn,
+  plainText,
+  typeOf,
+  Unicode,
+  unboxed,
+  type Value,
+} from "../runtime/objects.js";
 import { getItem, repr, toStr, toUnicode } from "../runtime/protocols.js";
 import { floatDigits, integerDigits, plainFloatDigits } from "./number-text.js";
 
@@ -46,6 +57,9 @@ function showFloat(float: number, specification: Specification): string | undefi
 
 function showInteger(integer: bigint, specification: Specification): string | undefined {
   const { letter = "d", precision, alternate, comma } = specification;
+  const isBare = !precision && !alternate && !comma && !specification.sign;
+  if (letter === "c" && isBare && integer >= 0n && integer < 128n)
+    return aligned("", String.fromCharCode(Number(integer)), ">", specification);
   if (precision || !"bdoxX".includes(letter) || (comma && letter !== "d")) return undefined;
   const prefix = alternate && letter !== "d" ? `0${letter}` : "";
   return signed(integer < 0n, prefix, integerDigits(integer, letter), specification);
@@ -56,7 +70,7 @@ function showPlainly(value: Value, written: string): string | undefined {
   if (!specification) return undefined;
   if (isString(value)) return showText(asCharacters(value), specification);
   const integer = integerIn(value);
-  if (integer === undefined) return showFloat(value as number, specification);
+  if (integer === undefined) return showFloat(asFloat(value), specification);
   return /[eEfFgG%]$/.test(written) ? showFloat(asFloat(value), specification) : showInteger(integer, specification);
 }
 
@@ -64,17 +78,18 @@ export function formatValue(value: Value, specification: string | Unicode): stri
   let shown = callSpecial(value, "__format__", specification);
   if (shown === undefined) {
     const written = asCharacters(specification);
-    const isNumber = typeof value === "number" || integerIn(value) !== undefined;
-    const subject = isString(value) || (isNumber && written !== "") ? value : plainText(value, specification);
+    const isNumber = numberIn(value) !== undefined;
+    const isShownAsItIs = written === "" ? value instanceof Unicode : isNumber || isString(value);
+    const subject = isShownAsItIs ? unboxed(value) : textOf(value, specification);
     if (!isAscii(written) && typeOf(subject) !== typeOf(specification)) refuse("such a fill character");
     const text = showPlainly(subject, written) ?? refuse(`the format "${written}" for a ${typeOf(value).name}`);
     shown = subject instanceof Unicode ? new Unicode(text) : text;
   }
   if (!isString(shown)) return refuseValue(shown, "the string of __format__");
-  return specification instanceof Unicode ? toUnicode(shown) : shown;
+  return specification instanceof Unicode ? toUnicode(shown) : plainText(shown);
 }
 
-function plainText(value: Value, specification: string | Unicode): string | Unicode {
+function textOf(value: Value, specification: string | Unicode): string | Unicode {
   return specification instanceof Unicode ? toUnicode(value) : toStr(value);
 }
 
@@ -105,7 +120,7 @@ class Formatter {
   private converted(value: Value, conversion: string | undefined): Value {
     if (conversion === undefined) return value;
     if (conversion === "r") return repr(value);
-    return conversion === "s" ? plainText(value, this.string("")) : refuse(`!${conversion} in a format`);
+    return conversion === "s" ? textOf(value, this.string("")) : refuse(`!${conversion} in a format`);
   }
 
   private valueNamed(name: string): Value {

@@ -13,6 +13,7 @@ import {
   Slice,
   type Type,
   Unicode,
+  unboxed,
   type Value,
 } from "../runtime/objects.js";
 import { indexInto, itemsOf, positionsOf } from "../runtime/protocols.js";
@@ -25,7 +26,8 @@ function fromStr(text: string): ByteArray {
 }
 
 function byteOf(value: Value): bigint {
-  const byte = typeof value === "string" && value.length === 1 ? BigInt(value.charCodeAt(0)) : asInteger(value);
+  const plain = unboxed(value);
+  const byte = typeof plain === "string" && plain.length === 1 ? BigInt(plain.charCodeAt(0)) : asInteger(value);
   return byte >= 0n && byte < 256n ? byte : raise("ValueError", "byte must be in range(0, 256)");
 }
 
@@ -37,7 +39,8 @@ function bytesOf(source: Value): bigint[] {
 
 function textOf(value: Value): string {
   if (value instanceof ByteArray) return value.text;
-  return typeof value === "string" ? value : refuseValue(value, "a str or bytearray");
+  const plain = unboxed(value);
+  return typeof plain === "string" ? plain : refuseValue(value, "a str or bytearray");
 }
 
 function make(_: Type, source: Value = 0n, encoding?: Value): ByteArray {

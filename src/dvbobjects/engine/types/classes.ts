@@ -1,4 +1,5 @@
 /** `object`, `type`, and what classes are made of. */
+
 import {
   bind,
   call,
@@ -19,7 +20,9 @@ import {
   CLASSIC_INSTANCE,
   DICT,
   Dict,
+  FLOAT,
   FUNCTION,
+  INT,
   isString,
   type Keywords,
   LIST,
@@ -33,6 +36,7 @@ import {
   Property,
   PyObject,
   STATIC_METHOD,
+  STR,
   type Table,
   TUPLE,
   Tuple,
@@ -44,18 +48,22 @@ import {
   WrappedFunction,
 } from "../runtime/objects.js";
 import { itemsOf } from "../runtime/protocols.js";
+import { SET } from "./sets.js";
 
 export const SUPER = nativeType("super");
 
 /** Members that change how Python treats a class, in ways that the engine does not follow. */
 export const UNSUPPORTED_MEMBERS: readonly string[] =
-  `__metaclass__ __del__ __getattribute__ __get__ __set__ __delete__ __coerce__ __getslice__ __setslice__ __delslice__
+  `__metaclass__ __del__ __getattribute__ __delete__ __coerce__ __getslice__ __setslice__ __delslice__
   __index__ __hex__ __oct__ __divmod__ __class__`.split(/\s+/);
+
+/** Python takes a number's own value in some places, and asks these in others. */
+const CONVERSIONS = ["__int__", "__long__", "__float__", "__trunc__"];
 
 function mayBeBase(type: Type): boolean {
   return (
     type.style !== "native" ||
-    [OBJECT, LIST, DICT, TUPLE].includes(type) ||
+    [OBJECT, INT, FLOAT, STR, LIST, DICT, TUPLE, SET].includes(type) ||
     type.derivesFrom(exceptionType("BaseException"))
   );
 }
@@ -79,13 +87,11 @@ export function makeClass(name: string, givenBases: readonly Value[], members: T
   const forbidden = bases.find((base) => !mayBeBase(base));
   if (forbidden) refuse(`subclasses of ${forbidden.name}`);
   const isClassic = bases.every((base) => base.style === "classic");
-  // A classic class is asked for its operators through __getattr__.
-  const unsupported = [...UNSUPPORTED_MEMBERS, ...(isClassic ? ["__getattr__"] : [])].find((key) =>
-    members.findName(key),
-  );
+  const isNumber = bases.some((base) => base.derivesFrom(INT) || base.derivesFrom(FLOAT));
+  const unsupported = [...UNSUPPORTED_MEMBERS, ...(isNumber ? CONVERSIONS : [])].find((key) => members.findName(key));
   if (unsupported) refuse(`${unsupported} in this class`);
   const slots = members.get("__slots__");
-  if (slots !== undefined) members.set("__slots__", new Tuple(isString(slots) ? [slots] : itemsOf(slots)));
+  if (slots !== undefined) members.set("__slots__", new Tuple((isString(slots) ? [slots] : itemsOf(slots)).map(asStr)));
   const maker = members.get("__new__");
   if (maker !== undefined && typeOf(maker) === FUNCTION)
     members.set("__new__", new WrappedFunction(STATIC_METHOD, maker));
@@ -174,9 +180,14 @@ export function defineClasses(): void {
     });
   }
   defineMethods(PROPERTY, {
-    "__new__(type, fget=, fset=, fdel=, doc=)": (_: Type, getter: Value = null, setter: Value = null) =>
-      getter === null ? refuse("a property that cannot be read") : new Property(getter, setter),
-    "setter(self, function)": (self: Property, setter: Value) => new Property(self.getter, setter),
+    "__new__(type, fget=, fset=, fdel=, doc=)": (
+      _: Type,
+      getter: Value = null,
+      setter: Value = null,
+      deleter: Value = null,
+    ) => (getter === null ? refuse("a property that cannot be read") : new Property(getter, setter, deleter)),
+    "setter(self, function)": (self: Property, setter: Value) => new Property(self.getter, setter, self.deleter),
+    "deleter(self, function)": (self: Property, deleter: Value) => new Property(self.getter, self.setter, deleter),
   });
   for (const type of [FUNCTION, BUILTIN, METHOD]) {
     defineMethods(type, { "__call__(self, *values, **keywords)": call });

@@ -1,7 +1,7 @@
 /** `encode` and `decode`. */
 import { type Charset, charsetKey, findCharset } from "../charsets.js";
 import { raise, raiseReworded, refuse } from "../runtime/errors.js";
-import { asStr, asUnicodeText, makeUnicode } from "../runtime/natives.js";
+import { asStr, asWholeText, makeUnicode } from "../runtime/natives.js";
 import type { Unicode, Value } from "../runtime/objects.js";
 
 const UNKNOWN = "\ufffd";
@@ -31,7 +31,8 @@ export function fromBase64(text: string): string {
 
 /** A character as `repr` shows one that cannot be printed. */
 export function escapeOf(character: string): string {
-  const code = character.charCodeAt(0);
+  const code = character.codePointAt(0) as number;
+  if (code > 0xffff) return `\\U${code.toString(16).padStart(8, "0")}`;
   return code < 256 ? `\\x${code.toString(16).padStart(2, "0")}` : `\\u${code.toString(16).padStart(4, "0")}`;
 }
 
@@ -42,7 +43,7 @@ function charsetNamed(name: string): Charset {
 }
 
 function checkHandler(key: string, errors: Value): void {
-  if (/^(hex|base64)/.test(key) && errors !== "strict") refuse(`an error handler for ${key}`);
+  if (/^(hex|base64)/.test(key) && asStr(errors) !== "strict") refuse(`an error handler for ${key}`);
 }
 
 function checkExact(charset: Charset, text: string): void {
@@ -52,7 +53,7 @@ function checkExact(charset: Charset, text: string): void {
 function substitute(charset: Charset, character: string, errors: string): string {
   if (errors === "ignore") return "";
   if (errors === "replace") return "?";
-  if (errors === "xmlcharrefreplace") return `&#${character.charCodeAt(0)};`;
+  if (errors === "xmlcharrefreplace") return `&#${character.codePointAt(0)};`;
   if (errors === "backslashreplace") return escapeOf(character);
   if (errors !== "strict") refuse(`the error handler ${errors}`);
   return raiseReworded(
@@ -67,9 +68,9 @@ export function encode(value: string | Unicode, encoding: Value = "ascii", error
   if (key === "hex" || key === "hexcodec") return toHex(asStr(value));
   if (key === "base64") return toBase64(asStr(value)).replace(/.{1,76}/g, "$&\n");
   const charset = charsetNamed(asStr(encoding));
-  const text = asUnicodeText(value);
+  const text = asWholeText(value);
   checkExact(charset, text);
-  const encodable = text.replace(/[^\0-\x7f]/g, (character) => {
+  const encodable = text.replace(/[^\0-\x7f]/gu, (character) => {
     const isHeld =
       character === UNKNOWN ? key.startsWith("utf") : charset.decode(charset.encode(character)) === character;
     return isHeld ? character : substitute(charset, character, asStr(errors));
@@ -79,7 +80,7 @@ export function encode(value: string | Unicode, encoding: Value = "ascii", error
 
 /** @param text with U+FFFD for each fault */
 function mended(charset: Charset, bytes: Buffer, text: string, errors: string): string {
-  const isSingleByte = !/^(utf|gb)/.test(charset.name);
+  const isSingleByte = !/^(utf|gb|big5|euc|shift|cp949)/.test(charset.name);
   // Python 2 reads encoded surrogates as characters, and counts the faults of other long sequences in its own way.
   const isPlainUtf8 = charset.name === "utf8" && !/\xed[\xa0-\xbf]/.test(bytes.toString("latin1"));
   if (!isSingleByte && !isPlainUtf8) refuse(`faulty text in the encoding ${charset.name}`);

@@ -3,7 +3,7 @@ import { call, callMethod, callSpecial } from "../runtime/access.js";
 import { comparisonMethods, equals, isEquality } from "../runtime/compare.js";
 import { raise, raiseReworded, refuse } from "../runtime/errors.js";
 import type { Entry } from "../runtime/hash-table.js";
-import { entriesInOrder, findEntry, mergeEntries, putEntry } from "../runtime/keys.js";
+import { entriesInOrder, findEntry, mergeEntries, popEntry, putEntry } from "../runtime/keys.js";
 import { asStr, defineClassMethod, defineMethods, type Natives } from "../runtime/natives.js";
 import {
   DICT,
@@ -120,6 +120,11 @@ export function defineDict(): void {
     "__setitem__(self, key, value)": (self: Dict, key: Value, value: Value) => putEntry(self.table, key, value),
     "__delitem__(self, key)": (self: Dict, key: Value) => void pop(self, key),
     "pop(self, key, fallback?)": pop,
+    "popitem(self)"({ table }: Dict) {
+      if (table.size === 0) raise("KeyError", "popitem(): dictionary is empty");
+      const { key, value } = popEntry(table);
+      return new Tuple([key, value]);
+    },
     "get(self, key, fallback?)"(self: Dict, key: Value, fallback?: Value) {
       const entry = findEntry(self.table, key);
       return entry ? entry.value : fallback;

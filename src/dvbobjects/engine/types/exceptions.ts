@@ -1,8 +1,8 @@
 /** What exceptions can do. */
-import { getAttribute } from "../runtime/access.js";
-import { Exception, exceptionType, refuse } from "../runtime/errors.js";
+import { call, getAttribute, isInstance } from "../runtime/access.js";
+import { Exception, exceptionType, refuse, refuseValue } from "../runtime/errors.js";
 import { defineGetters, defineMethods } from "../runtime/natives.js";
-import { Tuple, type Type, type Value } from "../runtime/objects.js";
+import { Tuple, Type, type Value } from "../runtime/objects.js";
 import { getItem, repr, toStr, toText } from "../runtime/protocols.js";
 
 /** The arguments of an exception, for a script to read. */
@@ -15,6 +15,16 @@ function soleValue(exception: Exception, fallback: Value): Value {
   const values = valuesOf(exception);
   if (values.length === 0) return fallback;
   return values.length === 1 ? values[0] : new Tuple(values);
+}
+
+/** What `raise given, argument` raises. */
+export function exceptionFrom(given: Value, argument: Value): Exception {
+  let exception = given;
+  if (given instanceof Type && given.derivesFrom(exceptionType("BaseException"))) {
+    const values = argument instanceof Tuple ? argument.items : argument === null ? [] : [argument];
+    exception = isInstance(argument, given) ? argument : call(given, values);
+  }
+  return exception instanceof Exception ? exception : refuseValue(exception, "an exception");
 }
 
 export function initializeSystemError(self: Exception, values: readonly Value[]): void {

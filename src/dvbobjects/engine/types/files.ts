@@ -44,9 +44,9 @@ export function systemCall<T>(type: "IOError" | "OSError", filename: Value | und
 
 /** A path or a command, as Node takes it. */
 export function asSystemText(value: Value | undefined): string {
-  if (value instanceof Unicode) return value.text;
+  if (value instanceof Unicode) return value.whole;
   const text = Buffer.from(asStr(value), "latin1").toString();
-  return utf8Str(text) === value && !text.includes("\0") ? text : refuse("a path or command that is not UTF-8");
+  return utf8Str(text) === asStr(value) && !text.includes("\0") ? text : refuse("a path or command that is not UTF-8");
 }
 
 export class PyFile extends PyObject {
@@ -103,8 +103,8 @@ export class PyFile extends PyObject {
   }
 
   writeUnicode(value: Unicode): void {
-    if (process.env.PYTHONIOENCODING && !isAscii(value.text)) refuse("PYTHONIOENCODING");
-    this.write(this.isTerminal ? utf8Str(value.text) : asStr(value));
+    if (process.env.PYTHONIOENCODING && !isAscii(value.whole)) refuse("PYTHONIOENCODING");
+    this.write(this.isTerminal ? utf8Str(value.whole) : asStr(value));
   }
 
   get disk(): DiskFile {

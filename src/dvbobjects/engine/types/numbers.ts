@@ -1,10 +1,12 @@
 /** `int`, `long`, `float` and `bool`. Their arithmetic is in `runtime/operators.ts`. */
+
 import { callSpecial } from "../runtime/access.js";
 import { raise, raiseReworded, refuse, refuseValue } from "../runtime/errors.js";
 import { bitLength } from "../runtime/floats.js";
-import { asCount, asFloat, asInteger, defineMethods } from "../runtime/natives.js";
+import { asCount, asFloat, asInteger, defineGetters, defineMethods } from "../runtime/natives.js";
 import {
   BOOL,
+  boxedAs,
   FLOAT,
   INT,
   integerIn,
@@ -13,10 +15,15 @@ import {
   Long,
   makeInteger,
   numberIn,
+  plainText,
+  type Text,
   type Type,
   typeOf,
+  type Unicode,
+  unboxed,
   type Value,
 } from "../runtime/objects.js";
+import { arithmeticMethods } from "../runtime/operators.js";
 import { isFullyKnown, isSet } from "../runtime/protocols.js";
 import { floatText, parseFloatText, parseInteger } from "./number-text.js";
 
@@ -36,28 +43,54 @@ function converted(value: Value, typeName: string): Value {
   return raiseReworded("TypeError", `${typeName}() argument must be a string or a number, not '${typeOf(value).name}'`);
 }
 
+function digitsOf(text: Text, typeName: string): string | Unicode {
+  const converts = typeOf(text).lookUp(`__${typeName}__`) ?? typeOf(text).lookUp("__trunc__");
+  return converts ? refuse(`a string with __${typeName}__`) : plainText(text);
+}
+
 function toInteger(typeName: "int" | "long", value: Value = 0n, base?: Value): bigint {
-  if (isString(value)) return parseInteger(value, base === undefined ? 10 : asCount(base), typeName);
+  if (isString(value))
+    return parseInteger(digitsOf(value, typeName), base === undefined ? 10 : asCount(base), typeName);
   if (base !== undefined) refuseValue(value, "a string");
-  if (typeof value === "number") return truncate(value);
+  const number = numberIn(value);
+  if (typeof number === "number") return truncate(number);
   return integerIn(value) ?? asInteger(converted(value, typeName));
 }
 
 function toFloat(value: Value = 0): number {
-  if (isString(value)) return parseFloatText(value);
+  if (isString(value)) return parseFloatText(digitsOf(value, "float"));
   return asFloat(numberIn(value) === undefined ? converted(value, "float") : value);
+}
+
+function showBool(self: boolean): string {
+  return self ? "True" : "False";
 }
 
 export function defineNumbers(): void {
   const bits = { "bit_length(self)": (self: Value) => BigInt(bitLength(asInteger(self))) };
+  for (const type of [INT, LONG, FLOAT]) {
+    const plain = (self: Value): Value => (type === INT ? asInteger(self) : unboxed(self));
+    defineMethods(type, {
+      ...arithmeticMethods(type),
+      "__nonzero__(self)": (self: Value) => isSet(unboxed(self)),
+      "__float__(self)": asFloat,
+      "conjugate(self)": plain,
+    });
+    const like = (integer: bigint): Value => (type === LONG ? new Long(integer) : integer);
+    defineGetters(type, { real: plain, imag: () => (type === FLOAT ? 0 : like(0n)) });
+    if (type !== FLOAT) defineGetters(type, { numerator: plain, denominator: () => like(1n) });
+  }
   defineMethods(INT, {
     ...bits,
-    "__new__(type, x=, base=)": (_: Type, value?: Value, base?: Value) => {
-      if (value === -(2 ** 63)) refuse("the lowest int as a float");
-      return makeInteger(toInteger("int", value, base));
+    "__new__(type, x=, base=)": (type: Type, value?: Value, base?: Value) => {
+      if (unboxed(value) === -(2 ** 63)) refuse("the lowest int as a float");
+      const integer = makeInteger(toInteger("int", value, base));
+      if (!(integer instanceof Long)) return boxedAs(type, integer);
+      return type === INT ? integer : raise("OverflowError", "Python int too large to convert to C long");
     },
     "__int__(self)": asInteger,
-    "__repr__(self)": (self: bigint) => String(self),
+    "__repr__(self)": (self: Value) => String(asInteger(self)),
+    "__str__(self)": (self: Value) => String(asInteger(self)),
   });
   defineMethods(LONG, {
     ...bits,
@@ -68,12 +101,13 @@ export function defineNumbers(): void {
   });
   defineMethods(BOOL, {
     "__new__(type, x?)": (_: Type, value?: Value) => isSet(value),
-    "__repr__(self)": (self: boolean) => (self ? "True" : "False"),
+    "__repr__(self)": showBool,
+    "__str__(self)": showBool,
   });
   defineMethods(FLOAT, {
-    "__new__(type, x?)": (_: Type, value?: Value) => toFloat(value),
-    "__repr__(self)": (self: number) => floatText(self),
-    "__str__(self)": (self: number) => floatText(self, STR_DIGITS),
-    "is_integer(self)": (self: number) => Number.isInteger(self),
+    "__new__(type, x?)": (type: Type, value?: Value) => boxedAs(type, toFloat(value)),
+    "__repr__(self)": (self: Value) => floatText(asFloat(self)),
+    "__str__(self)": (self: Value) => floatText(asFloat(self), STR_DIGITS),
+    "is_integer(self)": (self: Value) => Number.isInteger(asFloat(self)),
   });
 }

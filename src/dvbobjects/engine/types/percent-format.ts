@@ -2,8 +2,18 @@
 import { callSpecial } from "../runtime/access.js";
 import { raise, raiseReworded, refuse, refuseValue } from "../runtime/errors.js";
 import { isNegative } from "../runtime/floats.js";
-import { asCharacters, asCount, asFloat, asInteger, asUnicodeText, makeUnicode } from "../runtime/natives.js";
-import { integerIn, isString, TUPLE, Tuple, typeOf, Unicode, type Value } from "../runtime/objects.js";
+import { asCharacters, asCount, asFloat, asInteger, asWholeText, makeUnicode } from "../runtime/natives.js";
+import {
+  integerIn,
+  isString,
+  numberIn,
+  plainText,
+  TUPLE,
+  Tuple,
+  typeOf,
+  Unicode,
+  type Value,
+} from "../runtime/objects.js";
 import { getItem, isFullyKnown, repr, toText, toUnicode } from "../runtime/protocols.js";
 import { floatDigits, integerDigits } from "./number-text.js";
 import { truncate } from "./numbers.js";
@@ -30,7 +40,8 @@ function signedNumber(negative: boolean, prefix: string, digits: string, convers
 }
 
 function integerFor(value: Value, letter: string): bigint {
-  if (typeof value === "number") return Number.isFinite(value) ? truncate(value) : refuse(`%${letter} of ${value}`);
+  const number = numberIn(value);
+  if (typeof number === "number") return Number.isFinite(number) ? truncate(number) : refuse(`%${letter} of ${number}`);
   const integer = integerIn(value) ?? callSpecial(value, "__int__");
   if (integer !== undefined) return asInteger(integer);
   if (!isFullyKnown(value) || typeOf(value).style !== "native") refuseValue(value, "a number");
@@ -89,7 +100,7 @@ class Formatter {
       if (!isFullyKnown(this.given)) refuseValue(this.given, "the values of a format");
       raise("TypeError", "not all arguments converted during string formatting");
     }
-    return this.isUnicode ? makeUnicode(this.pieces.map(asUnicodeText).join("")) : this.pieces.join("");
+    return this.isUnicode ? makeUnicode(this.pieces.map(asWholeText).join("")) : this.pieces.join("");
   }
 
   private likeTemplate(text: string): string | Unicode {
@@ -122,6 +133,7 @@ class Formatter {
     if ("eEfFgG".includes(letter)) return showFloat(value, conversion);
     const text = this.textOf(value, letter);
     if (text instanceof Unicode) this.isUnicode = true;
+    if (letter === "s" && conversion.width === 0 && conversion.precision === undefined) return text;
     const shown = padded(asCharacters(text).slice(0, letter === "c" ? 1 : conversion.precision), conversion);
     return text instanceof Unicode ? new Unicode(shown) : shown;
   }
@@ -134,7 +146,7 @@ class Formatter {
     if (letter === "r") return repr(value);
     if (letter === "(") refuse("brackets in the key of a format");
     if (letter !== "c") raiseReworded("ValueError", `unsupported format character '${letter}'`);
-    if (isString(value)) return asCharacters(value).length === 1 ? value : refuse("%c of a longer string");
+    if (isString(value)) return asCharacters(value).length === 1 ? plainText(value) : refuse("%c of a longer string");
     const code = asCount(value);
     if (code < 0 || code > (this.isUnicode ? 0xffff : 0xff)) refuse(`%c of ${code}`);
     return this.isUnicode ? makeUnicode(String.fromCharCode(code)) : String.fromCharCode(code);

@@ -218,6 +218,10 @@ export function defineSequences(): void {
   defineMethods(SLICE, {
     "__new__(type, first, second?, step?)": (_: Type, first: Value, second?: Value, step: Value = null) =>
       second === undefined ? new Slice(null, first, null) : new Slice(first, second, step),
+    "indices(self, length)"(self: Slice, length: Value) {
+      const { start, stop, step } = boundsOf(self, asCount(length) < 0 ? refuse("a negative length") : asCount(length));
+      return new Tuple([start, stop, step].map(BigInt));
+    },
     ...comparisonMethods(() => refuse("comparing slices")),
     "__hash__(self)": () => refuse("a slice as a key"),
   });

@@ -1,7 +1,7 @@
 /** `set` and `frozenset`. Each operation adds its items in the order that CPython does, which decides the result's. */
 import { type Comparison, comparisonMethods } from "../runtime/compare.js";
 import { raise, refuse } from "../runtime/errors.js";
-import { entriesInOrder, findEntry, mergeEntries, putEntry } from "../runtime/keys.js";
+import { entriesInOrder, findEntry, mergeEntries, popEntry, putEntry } from "../runtime/keys.js";
 import { defineMethods, type Natives } from "../runtime/natives.js";
 import {
   Dict,
@@ -19,7 +19,7 @@ export const SET = nativeType("set");
 export const FROZENSET = nativeType("frozenset");
 
 export class PySet extends PyObject {
-  readonly table = new Table();
+  table = new Table();
 
   has(item: Value): boolean {
     return findEntry(this.table, item) !== undefined;
@@ -87,11 +87,21 @@ function difference(self: PySet, other: Value): PySet {
   return filtered(self.type, self, (item) => findEntry(other.table, item) === undefined);
 }
 
+function keepShared(set: PySet, other: Value): PySet {
+  set.table = intersection(set, other).table;
+  return set;
+}
+
+function toggleAll(set: PySet, other: Value): PySet {
+  if (other === set) return removeAll(set, set);
+  const { table } = other instanceof Dict && other.type.style === "native" ? other : asSet(other);
+  set.table.hasKnownOrder &&= table.hasKnownOrder;
+  for (const { key } of table.entries()) if (!set.discard(key)) set.add(key);
+  return set;
+}
+
 function symmetricDifference(self: PySet, other: Value): PySet {
-  const result = setOf(self.type, other);
-  result.table.hasKnownOrder &&= self.table.hasKnownOrder;
-  for (const item of self.items) if (!result.discard(item)) result.add(item);
-  return result;
+  return toggleAll(setOf(self.type, other), self);
 }
 
 function union(self: PySet, ...others: Value[]): PySet {
@@ -128,7 +138,6 @@ function* orderedItems({ table }: PySet): Generator<Value> {
 
 const SHARED: Natives = {
   ...comparisonMethods(compareSets),
-  "__new__(type, items?)": (type: Type, items?: Value) => (items === undefined ? new PySet(type) : setOf(type, items)),
   "__repr__(self)": (self: PySet) => `${self.type.name}([${[...orderedItems(self)].map(repr).join(", ")}])`,
   "__len__(self)": (self: PySet) => BigInt(self.table.size),
   "__iter__(self)": (self: PySet) => new PyIterator(orderedItems(self)),
@@ -156,7 +165,16 @@ export function defineSets(): void {
   });
   defineMethods(SET, {
     ...SHARED,
-    "copy(self)": (self: PySet) => setOf(SET, self),
+    "__new__(type, *values, **keywords)": (type: Type) => new PySet(type),
+    "__init__(self, items?)"(self: PySet, items: Value = "") {
+      self.table.clear();
+      addAll(self, items);
+    },
+    "copy(self)": (self: PySet) => setOf(self.type, self),
+    "pop(self)": ({ table }: PySet) =>
+      table.size > 0 ? popEntry(table).key : raise("KeyError", "pop from an empty set"),
+    "intersection_update(self, other)": (self: PySet, other: Value) => void keepShared(self, other),
+    "symmetric_difference_update(self, other)": (self: PySet, other: Value) => void toggleAll(self, other),
     "add(self, item)": (self: PySet, item: Value) => self.add(item),
     "discard(self, item)": (self: PySet, item: Value) => void self.discard(item),
     "remove(self, item)": (self: PySet, item: Value) => (self.discard(item) ? null : raise("KeyError", item)),
@@ -165,8 +183,8 @@ export function defineSets(): void {
     "clear(self)": (self: PySet) => self.table.clear(),
     "__ior__(self, other)": operator(addAll),
     "__isub__(self, other)": operator(removeAll),
-    "__iand__(self, other)": () => refuse("&= of a set"),
-    "__ixor__(self, other)": () => refuse("^= of a set"),
+    "__iand__(self, other)": operator(keepShared),
+    "__ixor__(self, other)": operator(toggleAll),
   });
   SET.members.set("__hash__", null);
 }

@@ -1,10 +1,12 @@
 /** `str` and `unicode`. They share their methods; where the two meet, the `str` is read as ASCII. */
+import { compare, comparisonMethods } from "../runtime/compare.js";
 import { raise, raiseReworded, refuse, refuseValue, unless } from "../runtime/errors.js";
 import {
   asCharacters,
   asCount,
   asStr,
   asUnicodeText,
+  asWholeText,
   defineMethods,
   makeUnicode,
   type Natives,
@@ -12,13 +14,16 @@ import {
 import {
   BASESTRING,
   ByteArray,
+  boxedAs,
   integerIn,
   isString,
   type Keywords,
   List,
   NOT_IMPLEMENTED,
+  plainText,
   Slice,
   STR,
+  type Text,
   Tuple,
   type Type,
   typeOf,
@@ -32,6 +37,7 @@ import {
   indexInto,
   isFullyKnown,
   isSet,
+  isTrue,
   itemsOf,
   positionsOf,
   toStr,
@@ -42,8 +48,6 @@ import { braceFormat } from "./brace-format.js";
 import { decode, encode, escapeOf } from "./codecs.js";
 import { percentFormat } from "./percent-format.js";
 
-type Text = string | Unicode;
-
 /** Some strings, brought to one type. */
 interface Operands {
   texts: string[];
@@ -52,11 +56,12 @@ interface Operands {
   make(text: string): Text;
 }
 
-function operands(values: readonly Value[]): Operands {
+/** @param read `asWholeText` where characters are not counted */
+function operands(values: readonly Value[], read = asUnicodeText): Operands {
   if (!values.some((value) => value instanceof Unicode)) {
     return { texts: values.map(asCharacters), alphabet: ASCII, make: (text) => text };
   }
-  return { texts: values.map(asUnicodeText), alphabet: UNICODE_ALPHABET, make: (text) => new Unicode(text) };
+  return { texts: values.map(read), alphabet: UNICODE_ALPHABET, make: (text) => new Unicode(text) };
 }
 
 /** A string of the same type as another. */
@@ -72,12 +77,16 @@ export function quoted(text: string): string {
   );
 }
 
+function charactersOf(self: Text): string | string[] {
+  return self instanceof Unicode ? self.characters : asCharacters(self);
+}
+
 function item(self: Text, index: Value): Text {
-  const text = asCharacters(self);
+  const text = charactersOf(self);
   if (!(index instanceof Slice))
     return stringLike(self, text[indexInto(text.length, index, "string index out of range")]);
   const { start, stop, step } = boundsOf(index, text.length);
-  if (step === 1) return stringLike(self, text.slice(start, stop));
+  if (step === 1 && typeof text === "string") return stringLike(self, text.slice(start, stop));
   return stringLike(
     self,
     positionsOf(index, text.length)
@@ -88,7 +97,7 @@ function item(self: Text, index: Value): Text {
 
 function concatenate(self: Text, other: Value): Value {
   if (!isString(other)) return NOT_IMPLEMENTED;
-  const { texts, make } = operands([self, other]);
+  const { texts, make } = operands([self, other], asWholeText);
   return make(texts[0] + texts[1]);
 }
 
@@ -108,8 +117,8 @@ export function joinStrings(self: Text, iterable: Value): Text {
       `sequence item ${at}: expected string, ${typeOf(items[at]).name} found`,
     );
   }
-  if (items.length === 1 && !(self instanceof Unicode)) return items[0] as Text;
-  const { texts, make } = operands([self, ...items]);
+  if (items.length === 1 && !(self instanceof Unicode) && typeOf(items[0]).style === "native") return items[0] as Text;
+  const { texts, make } = operands([self, ...items], asWholeText);
   return make(texts.slice(1).join(texts[0]));
 }
 
@@ -155,7 +164,8 @@ function edgeTest(edge: "startsWith" | "endsWith") {
 
 function stripper(...sides: ("start" | "end")[]) {
   return (self: Text, characters: Value = null): Text => {
-    const { texts, alphabet, make } = operands(characters === null ? [self] : [self, characters]);
+    const { texts, alphabet, make } =
+      characters === null ? operands([self], asWholeText) : operands([self, characters]);
     const [text, unwanted] = texts;
     const space = new RegExp(`[${alphabet.spaces}]`);
     const isUnwanted = (one: string): boolean => (unwanted === undefined ? space.test(one) : unwanted.includes(one));
@@ -190,7 +200,7 @@ function mirrored(text: string): string {
 function splitter(from: "start" | "end") {
   const turned = (text: string): string => (from === "end" ? mirrored(text) : text);
   return (self: Text, separator: Value = null, limit?: Value): List => {
-    const { texts, alphabet, make } = operands(separator === null ? [self] : [self, separator]);
+    const { texts, alphabet, make } = operands(separator === null ? [self] : [self, separator], asWholeText);
     const [text, mark] = texts.map(turned);
     const parts = mark === undefined ? splitWords(text, alphabet, limitOf(limit)) : splitAt(text, mark, limitOf(limit));
     return new List((from === "end" ? parts.reverse() : parts).map((part) => make(turned(part))));
@@ -221,7 +231,7 @@ function splitLines(self: Text, keepsEnds?: Value): List {
 }
 
 function replace(self: Text, old: Value, replacement: Value, limit?: Value): Text {
-  const { texts, make } = operands([self, old, replacement]);
+  const { texts, make } = operands([self, old, replacement], isTrue(old) ? asWholeText : asUnicodeText);
   if (texts[0] === "" && texts[1] === "") refuse("replacing nothing in an empty string");
   let left = limitOf(limit);
   return make(texts[0].replaceAll(texts[1], (found) => (left-- > 0 ? texts[2] : found)));
@@ -231,7 +241,8 @@ function replace(self: Text, old: Value, replacement: Value, limit?: Value): Tex
 function padder(before: (room: number, width: number) => number) {
   return (self: Text, width: Value, fill: Value = " "): Text => {
     const { texts, make } = operands([self, fill]);
-    if (texts[1].length !== 1 || (fill instanceof Unicode && typeof self === "string")) refuse("such a fill character");
+    if (texts[1].length !== 1 || (fill instanceof Unicode && !(self instanceof Unicode)))
+      refuse("such a fill character");
     const room = Math.max(asCount(width) - texts[0].length, 0);
     const lead = before(room, asCount(width));
     return make(texts[1].repeat(lead) + texts[0] + texts[1].repeat(room - lead));
@@ -250,11 +261,13 @@ function expandTabs(self: Text, size: Value = 8n): Text {
   return stringLike(self, asCharacters(self).replace(/[^\r\n]+/g, expand));
 }
 
-function translateBytes(self: string, table: Value, unwanted: Value = ""): string {
+function translateBytes(self: Text, table: Value, unwanted: Value = ""): string {
   if (table instanceof Unicode || unwanted instanceof Unicode) refuse("translating a str by a unicode");
   if (table !== null && asStr(table).length !== 256)
     raise("ValueError", "translation table must be 256 characters long");
-  const kept = self.split("").filter((byte) => !asStr(unwanted).includes(byte));
+  const kept = asStr(self)
+    .split("")
+    .filter((byte) => !asStr(unwanted).includes(byte));
   return kept.map((byte) => (table === null ? byte : asStr(table)[byte.charCodeAt(0)])).join("");
 }
 
@@ -285,15 +298,21 @@ function letterMethods(): Natives {
 }
 
 const SHARED: Natives = {
-  "__len__(self)": (self: Text) => BigInt(asCharacters(self).length),
+  "__len__(self)": (self: Text) => BigInt(charactersOf(self).length),
   "__getitem__(self, index)": item,
   "__add__(self, other)": concatenate,
   "__mul__(self, times)": repeat,
   "__rmul__(self, times)": repeat,
-  "__mod__(self, values)": percentFormat,
-  "__contains__(self, part)": (self: Text, part: Value) => finder("indexOf")(self, part) >= 0n,
+  "__mod__(self, values)": (self: Text, values: Value) => percentFormat(plainText(self), values),
+  ...comparisonMethods<Text>((operator, self, other) =>
+    isString(other) ? compare(operator, plainText(self), plainText(other)) : NOT_IMPLEMENTED,
+  ),
+  "__contains__(self, part)": (self: Text, part: Value) => {
+    const [text, wanted] = operands([self, part], asWholeText).texts;
+    return text.includes(wanted);
+  },
   "format(self, *values, **keywords)": (self: Text, values: Value[], keywords: Keywords) =>
-    braceFormat(self, values, keywords),
+    braceFormat(plainText(self), values, keywords),
   "encode(self, encoding=, errors=)": encode,
   "decode(self, encoding=, errors=)": decode,
   "join(self, items)": joinStrings,
@@ -333,8 +352,9 @@ export function defineStrings(): void {
   defineMethods(BASESTRING, { "__new__(type, *values)": () => refuse("making a basestring") });
   defineMethods(STR, {
     ...SHARED,
-    "__new__(type, object=)": (_: Type, value: Value = "") => toStr(value),
-    "__repr__(self)": quoted,
+    "__new__(type, object=)": (type: Type, value: Value = "") => boxedAs(type, toStr(value)),
+    "__str__(self)": asStr,
+    "__repr__(self)": (self: Text) => quoted(asStr(self)),
     "translate(self, table, unwanted?)": translateBytes,
   });
   defineMethods(UNICODE, {

@@ -1,4 +1,6 @@
 """The types that scripts give to isinstance."""
+import sys as _sys
+
 NoneType = type(None)
 TypeType = type
 ObjectType = object
@@ -26,3 +28,6 @@ class _Classic:
 ClassType = type(_Classic)
 InstanceType = type(_Classic())
 MethodType = UnboundMethodType = type(_Classic().method)
+GeneratorType = type(item for item in ())
+ModuleType = type(_sys)
+NotImplementedType = type(NotImplemented)
