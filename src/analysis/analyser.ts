@@ -184,7 +184,7 @@ export class Analyser {
       findings.packet = firstPacket + index;
       findings.time = time;
       if (time >= this.nextTick) this.tick();
-      this.takePacket(batch, at, byPid[pid] ?? this.stateOf(pid), duration);
+      this.takePacket(batch, at, byPid[pid] ?? this.stateOf(pid));
     }
     this.continuity.leaveBatch(batch);
     findings.packet = firstPacket + count;
@@ -197,7 +197,7 @@ export class Analyser {
     for (const { watch, stream } of this.pids) if (watch?.needsClock) stream?.clock?.reportAbsence();
   }
 
-  private takePacket(batch: Uint8Array, at: number, state: PidState, duration: number): void {
+  private takePacket(batch: Uint8Array, at: number, state: PidState): void {
     const { findings } = this;
     const { pid } = state;
     state.packets++;
@@ -216,17 +216,19 @@ export class Analyser {
       return;
     }
     if (hasPcr(batch, at)) this.clockOf(state)?.take(pcrOf(batch, at), hasDiscontinuity(batch, at));
+    const scrambled = isScrambled(batch, at);
     if (hasPayload(batch, at)) {
-      state.isScrambled = isScrambled(batch, at);
-      if (state.fresh !== "scrambled") state.fresh = state.isScrambled ? "scrambled" : "clear";
+      state.isScrambled = scrambled;
+      if (scrambled) state.fresh = "scrambled";
+      else if (state.fresh === "nothing") state.fresh = "clear";
     }
-    if (isScrambled(batch, at)) this.takeScrambled(state);
-    else if (state.stream && continuity === "duplicate") state.stream.pushDuplicate(duration);
+    if (scrambled) this.takeScrambled(state);
+    else if (state.stream && continuity === "duplicate") state.stream.pushDuplicate();
     else if (
       state.stream ||
       (!this.tables.pushPacket(batch, at, pid, findings.time) && this.recognise(batch, at, state))
     )
-      state.stream?.push(batch, at, duration);
+      state.stream?.push(batch, at);
   }
 
   private takeContinuityError(batch: Uint8Array, at: number, state: PidState): void {

@@ -61,9 +61,9 @@ export class BufferModel {
     }
   }
 
-  /** Takes a packet that lasts `duration` seconds and holds `bytes` bytes of the stream. */
-  addPacket(bytes: number, duration: number): void {
-    this.fillTransportBuffer(duration);
+  /** Takes the present packet, which holds `bytes` bytes of the stream. */
+  addPacket(bytes: number): void {
+    this.fillTransportBuffer();
     if (bytes === 0 || this.arriving === this.known) {
       this.received += bytes;
       return;
@@ -108,8 +108,8 @@ export class BufferModel {
     );
   }
 
-  private fillTransportBuffer(duration: number): void {
-    const { time } = this.findings;
+  private fillTransportBuffer(): void {
+    const { time, packetSeconds: duration } = this.findings;
     const { drainRate } = this.limits;
     const before = Math.max(0, this.transportBytes - (time - this.transportTime) * drainRate);
     this.transportBytes = Math.max(0, before + PACKET_SIZE - duration * drainRate);

@@ -60,8 +60,7 @@ export class PesStream {
     this.buffer?.reset();
   }
 
-  /** @param duration how long the packet lasts, in seconds */
-  push(batch: Uint8Array, at: number, duration: number): void {
+  push(batch: Uint8Array, at: number): void {
     const end = at + PACKET_SIZE;
     let start = payloadStart(batch, at);
     const isFirst = start < end && startsUnit(batch, at);
@@ -73,12 +72,12 @@ export class PesStream {
     }
     this.frames?.push(batch, start, end);
     this.keyFrames?.push(batch, at, start, end, isFirst);
-    this.buffer?.addPacket(end - start, duration);
+    this.buffer?.addPacket(end - start);
   }
 
   /** For a duplicate packet, which enters the transport buffer and goes no further. */
-  pushDuplicate(duration: number): void {
-    this.buffer?.addPacket(0, duration);
+  pushDuplicate(): void {
+    this.buffer?.addPacket(0);
   }
 
   private startPes(batch: Uint8Array, at: number, start: number): void {

@@ -124,8 +124,7 @@ export class TableChecks {
     const now = { time: findings.time, packets: this.packetsOn(pid), version: isLong ? section[5] : 0, crc, stream };
     if (known || this.sightings.size < MAX_SECTIONS) this.sightings.set(key, now);
 
-    const summary = this.summaries.get(`${name} ${pid}`) ?? { name, pid, sections: 0, maxIntervalMs: null };
-    this.summaries.set(`${name} ${pid}`, summary);
+    const summary = this.summaryOf(name, pid);
     summary.sections++;
     const isOfService =
       [TABLE_IDS.pmt, TABLE_IDS.nowNext].includes(section[0]) || section[0] >> 4 === TABLE_IDS.schedule >> 4;
@@ -138,6 +137,16 @@ export class TableChecks {
     const gap = this.checkInterval(pid, section, rule, earlier, now);
     if (gap !== undefined) summary.maxIntervalMs = Math.max(summary.maxIntervalMs ?? 0, milliseconds(gap));
     if (pid >= NIT_PID && pid <= TIME_PID) this.checkSpacing(tableKey, pid, rule, place);
+  }
+
+  private summaryOf(name: string, pid: number): TableSummary {
+    const key = `${name} ${pid}`;
+    let summary = this.summaries.get(key);
+    if (!summary) {
+      summary = { name, pid, sections: 0, maxIntervalMs: null };
+      this.summaries.set(key, summary);
+    }
+    return summary;
   }
 
   private checkVersion(
