@@ -5,23 +5,37 @@ import { percentile, race, record, scratch, shell } from "../harness.js";
 const CLIPS = 1000;
 const FF = "ffmpeg -nostdin -v error -y";
 
-shell(`${FF} -f lavfi -i testsrc2=s=1280x720:d=40 -f lavfi -i anoisesrc=c=pink:a=0.1:d=40 -ac 2 -preset veryfast \\
-  -colorspace bt709 -color_primaries bt709 -color_trc bt709 film.mp4`);
-const services = { name: "Films", playlist: "film.mp4", video: "sd" };
-writeFileSync(join(scratch, "film.json"), JSON.stringify({ cache: "film-cache", services }));
-const plain = "-vf scale=720:576 -aspect 16:9 -c:v mpeg2video -b:v 3325k -maxrate 3500k -bufsize 1137k -g 13 -bf 2";
-const [ours, ffmpeg] = race(
-  [
-    "rm -rf film-cache; tscast film.json --duration 0.1 --to ours.ts 2> /dev/null",
-    `${FF} -i film.mp4 ${plain} -c:a mp2 -b:a 192k theirs.ts`,
-  ],
-  3,
+const PLAIN = "-vf scale=720:576 -aspect 16:9 -c:v mpeg2video -b:v 3325k -maxrate 3500k -bufsize 1137k -g 13 -bf 2";
+
+/** @param source ffmpeg's words that make the film */
+function racePreparing(what: string, source: string): void {
+  shell(`${FF} ${source} -ac 2 -preset veryfast film.mp4`);
+  const services = { name: "Films", playlist: "film.mp4", video: "sd" };
+  writeFileSync(join(scratch, "film.json"), JSON.stringify({ cache: "film-cache", services }));
+  const [ours, ffmpeg] = race(
+    [
+      // Filler takes the place of a clip that fails, and would be quick.
+      "rm -rf film-cache; tscast film.json --duration 0.1 --to ours.ts 2> /dev/null; test -s film-cache/*.ts",
+      `${FF} -i film.mp4 ${PLAIN} -c:a mp2 -b:a 192k theirs.ts`,
+    ],
+    3,
+  );
+  record(
+    `preparing ${what}, CPU time over a plain ffmpeg encode`,
+    ours.cpuSeconds / ffmpeg.cpuSeconds,
+    { atMost: 1.3 },
+    `${ours.cpuSeconds.toFixed(1)} s against ${ffmpeg.cpuSeconds.toFixed(1)} s; by the clock ${ours.seconds} s against ${ffmpeg.seconds} s`,
+  );
+}
+
+racePreparing(
+  "40 s of 720p for SD",
+  "-f lavfi -i testsrc2=s=1280x720:d=40 -f lavfi -i anoisesrc=c=pink:a=0.1:d=40 -colorspace bt709 -color_primaries bt709 -color_trc bt709",
 );
-record(
-  "preparing 40 s of 720p for SD, CPU time over a plain ffmpeg encode",
-  ours.cpuSeconds / ffmpeg.cpuSeconds,
-  { atMost: 1.3 },
-  `${ours.cpuSeconds.toFixed(1)} s against ${ffmpeg.cpuSeconds.toFixed(1)} s; by the clock ${ours.seconds} s against ${ffmpeg.seconds} s`,
+// The dearest kind: small pictures, and quiet sound whose peaks must be limited, which is then measured again.
+racePreparing(
+  "200 s of SD with a cinema's range of sound",
+  `-f lavfi -i testsrc2=s=720x404:d=200 -f lavfi -i anoisesrc=c=pink:d=200:seed=1 -af "volume='0.08+0.9*lt(mod(t,10),0.03)':eval=frame"`,
 );
 
 // The second start is what is measured, so for the first, stand-ins repeat what ffmpeg and ffprobe made of one clip.
