@@ -398,6 +398,29 @@ describe("playlists", () => {
       expect([pitchAt(SOUND + offset, 0.05), pitchAt(SOUND + offset, 0.45)]).toEqual([500, 2000]);
     }
   });
+
+  test("a screen recording starts with the picture that was up at its in point", () => {
+    const box = "drawbox=c=red:t=fill:enable='gte(t,1)'";
+    succeed(`${FF} ${pictures(`color=blue:s=160x90:r=1:d=3,${box}`)} ${X264} a.mp4`);
+    cast({ playlist: { file: "a.mp4", in: 0.6, out: 1.4 }, video: { ...SMALL, size: "160x90" } }, 2);
+    expect(colourRuns(VIDEO).slice(0, 2)).toEqual([
+      ["blue", 10],
+      ["red", 10],
+    ]);
+  });
+
+  test("an out point is exact in a broadcast, whose pictures are sent well ahead of its sound", () => {
+    const box = "drawbox=c=red:t=fill:enable='gte(t,0.999)'";
+    succeed(`${FF} ${pictures(`color=s=160x90:d=4,${box}`)} ${tone(500, 4)} ${X264} a.mp4`);
+    const video = { ...SMALL, size: "160x90" };
+    cast({ playlist: "a.mp4", video: { ...video, codec: "h264" } }, 4);
+    succeed("mv out.ts broadcast.ts");
+    cast({ playlist: { file: "broadcast.ts", in: 0.6, out: 1.6 }, video }, 3);
+    expect(colourRuns(VIDEO).slice(0, 2)).toEqual([
+      ["black", 10],
+      ["red", 15],
+    ]);
+  });
 });
 
 test("a file that fails names the real reason, and a missing encoder or filter is named", () => {

@@ -9,7 +9,7 @@ import { BROADCAST_LOUDNESS, SLIDE_SECONDS, type Treatment } from "../settings/t
 import { audioCodecWords, videoCodecWords } from "./codec-words.js";
 import { levellingFilters, soundFilters } from "./loudness.js";
 import { type ClipFiles, isExcerpt } from "./media.js";
-import { pictureFilters } from "./picture-filters.js";
+import { type PictureOptions, pictureFilters } from "./picture-filters.js";
 import { type Probe, type ProbedSound, probeFile } from "./probe.js";
 import { rankSounds } from "./track-choice.js";
 
@@ -75,12 +75,17 @@ class Excerpt {
     return [...seek, ...length, ...inputWords(path)];
   }
 
-  /** @param prefix that of the names of audio's filters, or none */
-  filters(prefix: "a" | ""): string[] {
-    if (!isExcerpt(this.files)) return [];
-    const start = (this.from - this.seek).toFixed(3);
-    const end = Number.isFinite(this.to) ? `:end=${(this.to - this.seek).toFixed(3)}` : "";
-    return [`${prefix}trim=start=${start}${end}`, `${prefix}setpts=PTS-${start}/TB`];
+  /** In seconds of what `inputWords` opens. Undefined if it is the whole clip. */
+  get cut(): PictureOptions["cut"] {
+    return isExcerpt(this.files) ? { start: this.from - this.seek, length: this.to - this.from } : undefined;
+  }
+
+  get soundFilters(): string[] {
+    const { cut } = this;
+    if (!cut) return [];
+    const start = cut.start.toFixed(3);
+    const end = Number.isFinite(cut.length) ? `:end=${(cut.start + cut.length).toFixed(3)}` : "";
+    return [`atrim=start=${start}${end}`, `asetpts=PTS-${start}/TB`];
   }
 }
 
@@ -134,9 +139,9 @@ function pictureWords(encoding: Encoding, material: Material, softening: number)
     // A recording starts with its first whole picture, and its filters are made again whenever its size changes.
     startsAtZero: !probe.isTransportStream,
     holdSeconds: holdOf(encoding, material),
+    cut: excerpt.cut,
   });
-  const cuts = pictures.isStill ? [] : excerpt.filters("");
-  return [...map, "-vf", [...cuts, filters].join(","), ...videoCodecWords(profile.video)];
+  return [...map, "-vf", filters, ...videoCodecWords(profile.video)];
 }
 
 /** Each track is measured once, however many languages it stands in for. */
@@ -145,7 +150,7 @@ async function soundWords(encoding: Encoding, { excerpt, sounds }: Material): Pr
   const loudness = treatment.loudness === false ? undefined : (treatment.loudness ?? BROADCAST_LOUDNESS);
   const chains = new Map<ProbedSound, string>();
   for (const sound of new Set(sounds)) {
-    const filters = [...excerpt.filters("a"), ...soundFilters(profile.audio, sound.channels)];
+    const filters = [...excerpt.soundFilters, ...soundFilters(profile.audio, sound.channels)];
     const source = { inputWords: excerpt.inputWords(files.audio ?? files.file), index: sound.index, filters };
     const levelling =
       loudness === undefined

@@ -15,6 +15,8 @@ export interface PictureOptions {
   startsAtZero?: boolean;
   /** For how many seconds the last picture stays. For a still, that is all of its time. */
   holdSeconds?: number;
+  /** The part to keep, in seconds of the input. */
+  cut?: { start: number; length: number };
 }
 
 const HDR_TRANSFERS = ["smpte2084", "arib-std-b67"];
@@ -108,7 +110,7 @@ function logoFilters({ file, corner }: Logo, video: VideoProfile): string {
 
 /** The value of `-vf`. The result is 16:9, with black bars where the source is not. */
 export function pictureFilters(source: SourcePictures, video: VideoProfile, options: PictureOptions = {}): string {
-  const { softening = 1, logo, startsAtZero, holdSeconds } = options;
+  const { softening = 1, logo, startsAtZero, holdSeconds, cut } = options;
   const { width, height, frameRate, isInterlaced } = video;
   // Each field of an interlaced picture is of its own moment.
   const rate = `${frameRate.frames * (isInterlaced ? 2 : 1)}/${frameRate.seconds}`;
@@ -119,8 +121,11 @@ export function pictureFilters(source: SourcePictures, video: VideoProfile, opti
     if (/rgba|bgra|argb|abgr|^ya|^yuva|^pal/.test(source.pixelFormat))
       filters.push("format=gbrap,premultiply=inplace=1,format=gbrp");
   } else {
+    if (cut) filters.push(`setpts=PTS-${cut.start.toFixed(3)}/TB`);
     filters.push(`yadif=mode=${showsEachField ? "send_field" : "send_frame"}:deint=interlaced`);
     filters.push(`fps=${rate}${holdSeconds ? ":eof_action=pass" : ""}${startsAtZero ? ":start_time=0" : ""}`);
+    // Before `fps`, it would drop the picture that is up at the in point, and leave the last to be repeated beyond the out point.
+    if (cut) filters.push(`trim=start=0${Number.isFinite(cut.length) ? `:end=${cut.length.toFixed(3)}` : ""}`);
   }
   filters.push(...sizeAndColours(source, video), `pad=${width}:${height}:-1:-1`);
   if (softening > 1) filters.push(`scale=ceil(iw/${softening}):ceil(ih/${softening}),scale=${width}:${height}`);
