@@ -1,4 +1,5 @@
 /** The files and the terminal of a script that the built-in Python runs. */
+
 import {
   accessSync,
   appendFileSync,
@@ -13,6 +14,7 @@ import {
 import { dirname, resolve } from "node:path";
 import { readSome, writeAll } from "../io/blocking.js";
 import { isTerminal, textOutput } from "../io/output.js";
+import { refuse } from "./engine/runtime/refusal.js";
 import { type Files, readForScript, saveInPlace } from "./files.js";
 
 /** Beyond this, a file is written as the script goes, and so no longer in one atomic step. */
@@ -86,6 +88,12 @@ class StandardOutput implements Stream {
   }
 }
 
+/** Tells a file from another that later takes its name. */
+function identityOf(path: string): string | undefined {
+  const status = statSync(path, { bigint: true, throwIfNoEntry: false });
+  return status && `${status.dev} ${status.ino}`;
+}
+
 /**
  * A regular file. What a script writes to it is held until something could read it, and then replaces the file
  * atomically. So a muxer never sees half a table, and a script that fails leaves the file as it was.
@@ -100,6 +108,8 @@ export class DiskFile implements Stream {
   private held: Uint8Array[] | undefined;
   private heldBytes = 0;
   private descriptor: number | undefined;
+  /** Which file the held bytes went to. */
+  private stored: string | undefined;
 
   /** @param mode `r`, `w` or `a`, perhaps with `+` */
   constructor(
@@ -125,6 +135,8 @@ export class DiskFile implements Stream {
   }
 
   write(bytes: Uint8Array): void {
+    if (this.host.filesAt(this.path).some((other) => other !== this && other.hasBufferedData))
+      refuse("writing to one file through two handles at once");
     this.hasBufferedData = true;
     if (this.held) {
       this.held.push(bytes);
@@ -167,10 +179,14 @@ export class DiskFile implements Stream {
     this.host.hasActed = true;
     if (this.mode[0] === "a") appendFileSync(this.path, bytes);
     else saveInPlace(this.path, bytes);
+    this.stored = identityOf(this.path);
   }
 
   private opened(): number {
     this.host.flushPath(this.path);
+    const hasMoved =
+      this.descriptor === undefined && this.stored !== undefined && this.stored !== identityOf(this.path);
+    if (hasMoved) refuse("using a file that was renamed or removed while open");
     this.descriptor ??= openSync(this.path, this.mode[0] === "a" ? "a+" : "r+");
     return this.descriptor;
   }
@@ -240,7 +256,7 @@ export class Host implements Files {
     for (const file of [...this.files.values()].flat()) file.close(keep);
   }
 
-  private filesAt(path: string): DiskFile[] {
+  filesAt(path: string): DiskFile[] {
     return this.files.get(path) ?? [];
   }
 }

@@ -134,7 +134,7 @@ test.each([
 });
 
 test("a script that the built-in Python gives up on before any effect runs once, in Python 2.7", () => {
-  writeFiles({ "late.py": 'print "start"\nclass Name(str): pass\nopen("log", "a").write(Name("once"))\n1 / 0' });
+  writeFiles({ "late.py": 'print "start"\nclass Name(unicode): pass\nopen("log", "a").write(Name("once"))\n1 / 0' });
   const stderr = expect.stringMatching(/^Traceback.*\n {2}File "late.py", line 4.*\n.*\nZeroDivisionError/);
   expect(run("tables2ts late.py")).toMatchObject({ status: 1, text: "start\n", stderr });
   expect(readScratch("log").toString()).toBe("once");

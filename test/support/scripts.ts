@@ -60,6 +60,25 @@ show(item)`,
     ]);
   });
 
+  test(`Python ${which}: fields are read as Python reads them, and a subclass of int or bytes can pack itself`, () => {
+    writeFiles({
+      "kinds.py": `${SHOW}from dvbobjects.PSI.NIT import *
+class Id(int): pass
+class Raw(bytes):
+    def pack(self): return b"\\x80\\x01" + self
+class Doubled(object):
+    def __get__(self, owner, kind): return 2 * owner.__dict__["original_network_id"]
+    def __set__(self, owner, value): owner.__dict__["original_network_id"] = value
+class item(transport_stream_loop_item):
+    original_network_id = Doubled()
+made = item(transport_stream_id=Id(1), transport_descriptor_loop=[Raw(b"A")])
+made.original_network_id = 2
+made.circle = []; made.circle.append(made.circle)
+show(made)`,
+    });
+    expect(succeed(`${tables2ts} kinds.py`).text).toBe("00010004f003800141\n");
+  });
+
   test(`Python ${which}: additions to a copy of dvbobjects are used, and a changed class is pointed out`, () => {
     const descriptor = (name, tag, body) =>
       `class ${name}(Descriptor):\n    descriptor_tag = ${tag}\n    def bytes(self): return ${body}\n`;

@@ -78,13 +78,13 @@ export function compareItems(operator: Comparison, left: readonly Value[], right
 function rankOf(value: Value): string {
   if (value === null) return "";
   if (numberIn(value) !== undefined) return " ";
-  const isPlain = isString(value) || typeOf(value).style === "native";
-  return isPlain ? typeOf(value).name : "~";
+  return typeOf(value).style === "native" ? typeOf(value).name : "~";
 }
 
 function compareByDefault(operator: Comparison, left: Value, right: Value): boolean {
   if (left === right) return RULES[operator].holds(0, 0);
-  if (left instanceof Boxed || right instanceof Boxed) return isTrue(compare(operator, unboxed(left), unboxed(right)));
+  const areAlike = [left, right].every(isString) || [left, right].every((side) => numberIn(side) !== undefined);
+  if (areAlike) return isTrue(compare(operator, unboxed(left), unboxed(right)));
   if (isEquality(operator)) return operator === "!=";
   const [low, high] = [rankOf(left), rankOf(right)].sort();
   const isCertain =

@@ -154,21 +154,22 @@ export function boxedAs(type: Type, value: Boxed["value"]): Value {
 }
 
 export class Unicode extends PyObject {
-  private readonly hasPairs: boolean;
+  /** Worked out when first needed, so that adding to a long string does not read it all. */
+  private split: string | string[] | undefined;
 
   /** @param whole for uses that do not count its characters: one above U+FFFF takes two places here, and one in Python */
   constructor(readonly whole: string) {
     super(UNICODE);
-    this.hasPairs = /[\ud800-\udfff]/.test(whole);
   }
 
   /** One place for each character. */
   get text(): string {
-    return this.hasPairs ? refuse("this use of characters above U+FFFF") : this.whole;
+    return typeof this.characters === "string" ? this.whole : refuse("this use of characters above U+FFFF");
   }
 
   get characters(): string | string[] {
-    return this.hasPairs ? [...this.whole] : this.whole;
+    this.split ??= /[\ud800-\udfff]/.test(this.whole) ? [...this.whole] : this.whole;
+    return this.split;
   }
 }
 

@@ -7,9 +7,11 @@ import { asFloat, NativeFunction, type Natives } from "./natives.js";
 import {
   Boxed,
   FLOAT,
+  FUNCTION,
   INT,
   integerIn,
   isString,
+  List,
   LONG,
   Long,
   makeInteger,
@@ -189,7 +191,10 @@ export function binary(symbol: string, left: Value, right: Value, suffix = ""): 
 /** `left += right`, and the like. */
 export function inPlace(symbol: string, left: Value, right: Value): Value {
   const isImmutable = !(left instanceof Boxed) && (numberIn(left) !== undefined || isString(left));
-  const answer = isImmutable ? undefined : answerOf(left, `__i${OPERATORS[symbol].method}__`, right);
+  const { method } = OPERATORS[symbol];
+  if (left instanceof List && typeOf(typeOf(right).lookUp(`__r${method}__`) ?? null) === FUNCTION)
+    refuse(`${symbol}= of a list and an object with __r${method}__`);
+  const answer = isImmutable ? undefined : answerOf(left, `__i${method}__`, right);
   return answer === undefined ? binary(symbol, left, right, "=") : answer;
 }
 

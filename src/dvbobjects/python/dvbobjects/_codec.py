@@ -11,6 +11,7 @@ import os
 import re
 import subprocess
 import threading
+import types
 import weakref
 
 if str is bytes:
@@ -49,6 +50,13 @@ def from_text(text):
     return text.encode("utf-8") if str is bytes else text
 
 
+def lineage_of(kind):
+    """A class and its ancestors, in the order in which they are searched. Classic classes have no __mro__."""
+    if hasattr(kind, "__mro__"):
+        return kind.__mro__
+    return (kind,) + sum([lineage_of(base) for base in kind.__bases__], ())
+
+
 class Encoder(object):
     """Encodes the values of one message. An object goes with its plain attributes, to save a question about each."""
 
@@ -60,6 +68,8 @@ class Encoder(object):
     def value(self, value, depth=0):
         if value is None or type(value) is int:
             return value
+        if hasattr(value, "pack"):
+            return self.instance(value, depth)
         if isinstance(value, (bytes, bytearray)):
             return {"hex": binascii.hexlify(bytes(value)).decode("ascii")}
         if isinstance(value, TEXT):
@@ -68,10 +78,13 @@ class Encoder(object):
             return {"float": repr(value)}
         if isinstance(value, numbers.Integral):
             return int(value)
-        if isinstance(value, (list, tuple)) and not hasattr(value, "pack"):
+        if isinstance(value, (list, tuple)):
             if depth > MAX_LIST_DEPTH:
                 raise ValueError("a list nests too deeply")
             return [self.value(item, depth + 1) for item in value]
+        return self.instance(value, depth)
+
+    def instance(self, value, depth):
         self.objects.append(value)
         sent = {"id": len(self.objects) - 1, "className": value.__class__.__name__}
         if depth < MAX_DESCRIBED_DEPTH and id(value) not in self.described:
@@ -80,8 +93,13 @@ class Encoder(object):
         return sent
 
     def members_of(self, kind):
+        """As they are stored: reading them from the class would run their __get__."""
         if kind not in self.class_members:
-            self.class_members[kind] = dict((name, getattr(kind, name, None)) for name in dir(kind) if name[0] != "_")
+            members = {}
+            for ancestor in reversed(lineage_of(kind)):
+                members.update(vars(ancestor))
+            self.class_members[kind] = dict(
+                (name, member) for name, member in members.items() if name[0] != "_" or name == "__getattribute__")
         return self.class_members[kind]
 
     def describe(self, target, depth):
@@ -89,10 +107,15 @@ class Encoder(object):
         own = getattr(target, "__dict__", {})
         members = self.members_of(target.__class__)
         fields, methods = {}, {}
+        if isinstance(members.get("__getattribute__"), types.FunctionType):
+            return fields, methods
         for name in set(members).union(own):
             member = own[name] if name in own else members[name]
-            if isinstance(member, PLAIN_TYPES) and not isinstance(members.get(name), property):
-                fields[name] = self.value(member, depth + 1)
+            if isinstance(member, PLAIN_TYPES) and not hasattr(members.get(name), "__set__"):
+                try:
+                    fields[name] = self.value(member, depth + 1)
+                except ValueError:
+                    pass  # It is an error only if the codec asks for this one.
             elif name not in own and hasattr(member, "codec_name") and not watches_packing:
                 methods[name] = member.codec_name
         return fields, methods
