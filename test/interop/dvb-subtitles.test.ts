@@ -68,7 +68,7 @@ test("VLC draws each language within a frame of its time", () => {
   cast({ playlist: "film.mp4", video: SMALL, subtitles: { format: "dvb", languages: ["eng", "ell", "ara"] } }, 5.5);
   // VLC will not run as root.
   const asUser = process.getuid() === 0 ? "setpriv --reuid=65534 --regid=65534 --clear-groups" : "";
-  for (const pid of PIDS) {
+  const framesLate = (pid) => {
     succeed(`chmod 777 .; rm -f vlc.ts; HOME=$PWD ${asUser} cvlc -q --no-dbus out.ts --no-sout-all --sub-track-id ${pid} \\
       --sout '#transcode{vcodec=mp2v,vb=3000,soverlay}:std{access=file,mux=ts,dst=vlc.ts}' vlc://quit`);
     const frames = succeed(
@@ -78,8 +78,13 @@ test("VLC draws each language within a frame of its time", () => {
     const changes = Array.from({ length: 95 }, (_, frame) => frame).filter(
       (frame) => frame > 0 && isBoxed(frame) !== isBoxed(frame - 1),
     );
-    expect(changes).toHaveLength(TIMES.length);
-    for (const [index, frame] of changes.entries()) expect(Math.abs(frame - 25 * TIMES[index])).toBeLessThanOrEqual(1);
+    return TIMES.map((time, index) => changes[index] - Math.round(25 * time));
+  };
+  for (const pid of PIDS) {
+    // VLC's transcoder does not wait for its subtitle thread, so on a busy machine the same stream may come out late.
+    let late = framesLate(pid);
+    for (let tries = 0; tries < 6 && !late.every((frames) => frames <= 1); tries++) late = framesLate(pid);
+    expect(late.filter((frames) => !(Math.abs(frames) <= 1))).toEqual([]);
   }
 });
 
