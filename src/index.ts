@@ -1,4 +1,9 @@
 /** The `tscaster` library. Every name here is a promise to users: add one only when they need it. */
+
+export { type CheckOptions, checkStream } from "./analysis/check-stream.js";
+export type { Report as CheckReport } from "./analysis/report.js";
+export { buildCarousel, type CarouselOptions } from "./content/dsmcc/build-carousel.js";
+export { type EitDescription, makeEit } from "./content/epg/make-eit.js";
 export {
   leadOf,
   PCR_HZ,
@@ -44,6 +49,9 @@ export { LoopedFile } from "./io/looped-file.js";
 export { type Output, openOutput, ReaderGone, replaceFile, standardOutput } from "./io/output.js";
 export { preciseTimer } from "./io/timer.js";
 export { PesSplitter } from "./media/pes-splitter.js";
+export type { MultiplexStatus, ServiceStatus } from "./playout/control/status-types.js";
+export { type MultiplexOptions, type RunningMultiplex, startMultiplex } from "./playout/embedded.js";
+export type { MultiplexDescription } from "./playout/settings/description.js";
 export { LoopStamper } from "./stages/mux/loop-stamper.js";
 export { CbrMultiplexer, type MultiplexerInput } from "./stages/mux/multiplexer.js";
 export { type ClockRestart, PcrRestamper } from "./stages/mux/pcr-restamper.js";

@@ -20,7 +20,9 @@ function rows(parent: Schema, prefix: string): string[] {
     const choices = (field.enum ?? field.anyOf?.at(-1)?.enum)?.join(", ");
     const fallback = required.includes(name) ? "required" : `${field.default ?? ""}`;
     const row = `| \`${prefix}${name}\` | ${fallback} | ${field.description}${choices ? `: ${choices}` : ""} |\n`;
-    return name === "play" ? row : [row, ...rows(field, name === "services" ? "" : `${prefix}${name}.`)];
+    return name === "play" || name === "announcements"
+      ? row
+      : [row, ...rows(field, name === "services" ? "" : `${prefix}${name}.`)];
   });
 }
 
@@ -40,7 +42,7 @@ export default {
 
 Every setting that [tscast](tscast.md) reads. Editors can check a file against [the JSON Schema](multiplex.schema.json).
 Paths are relative to the file. One item stands for a list of one, and a single word for a group's main setting, as in
-\`video: hd\`. The entries of \`schedule.play\` are those of \`playlist\`.
+\`video: hd\`. The entries of \`schedule.play\` and \`announcements\` are those of \`playlist\`.
 
 ## The multiplex
 

@@ -7,6 +7,12 @@ export class UsageError extends UserError {}
 /** Input that could be opened but not used. */
 export class DataError extends UserError {}
 
+/** What a request names is not there. */
+export class NotFound extends UserError {}
+
+/** A request that is sound in itself does not suit the present state. */
+export class Conflict extends UserError {}
+
 /** Reports a fault that the work survives. */
 export type Warn = (message: string) => void;
 
@@ -17,4 +23,10 @@ export function once(warn: Warn): Warn {
     if (!said) warn(message);
     said = true;
   };
+}
+
+/** For a number that a program gives. */
+export function checkWhole(name: string, value: number, least: number, most: number): void {
+  if (!Number.isInteger(value) || value < least || value > most)
+    throw new UsageError(`${name} must be a whole number from ${least} to ${most}, not ${value}`);
 }

@@ -4,7 +4,7 @@ import { PACKET_BITS, PACKET_SIZE } from "../core/packet.js";
 import { Progress } from "../io/progress.js";
 import { now } from "../io/timer.js";
 import { AirClock } from "./output/air-clock.js";
-import { leadAt } from "./output/output.js";
+import { leadAt, STEERED_LEAD_SECONDS } from "./output/output.js";
 import { Outputs, type ServerAddress } from "./output/outputs.js";
 import { RadioFollower } from "./output/radio-follower.js";
 import type { MultiplexSettings } from "./settings/multiplex-file.js";
@@ -23,12 +23,29 @@ const LEAD_RECOVERY = { from: 0.2, perSecond: 0.1 };
 /** The stream counts as stopped when none has been made for this long. */
 const STOPPED_SECONDS = 3;
 
+/** Sees the stream, but is no output: the stream neither waits for it nor runs for its sake. */
+export interface Monitor {
+  /** @param seconds where in the stream the packets start */
+  write(packets: Uint8Array, seconds: number): void;
+  followEdit(): void;
+  tend(): void;
+}
+
+export interface BroadcastOptions {
+  /** Seconds of stream after which to stop. */
+  duration?: number;
+  serve?: ServerAddress;
+  /** Whether an operator or a program can steer it. */
+  isSteered?: boolean;
+}
+
 /** Takes a station's packets to its outputs: in real time, or as fast as they can be made. */
 export class Broadcast {
   readonly outputs: Outputs;
   packets = 0;
   stalls = 0;
-  private readonly clock = new AirClock();
+  monitor: Monitor | undefined;
+  readonly clock = new AirClock();
   private readonly total: number;
   private readonly conditions: Record<"stall" | "blocked" | "bug", Condition>;
   private readonly radioFollower = new RadioFollower();
@@ -44,11 +61,9 @@ export class Broadcast {
   private readonly fullLead: number;
   private lead: number;
 
-  /** @param duration seconds of stream after which to stop */
   constructor(
     private readonly station: Station,
-    duration: number | undefined,
-    serve?: ServerAddress,
+    { duration, serve, isSteered }: BroadcastOptions,
   ) {
     const { rate, conditions, isRealTime } = station;
     const { plan } = station.multiplex;
@@ -56,7 +71,7 @@ export class Broadcast {
     this.followedSettings = plan.settings;
     const open = (kind: string): Condition => conditions.open(kind, "the stream");
     this.conditions = { stall: open("stall"), blocked: open("output"), bug: open("bug") };
-    this.fullLead = leadAt(rate);
+    this.fullLead = isSteered ? Math.min(leadAt(rate), STEERED_LEAD_SECONDS) : leadAt(rate);
     this.lead = this.fullLead;
     this.total = Math.round(((duration ?? Number.POSITIVE_INFINITY) * rate) / PACKET_BITS);
     this.outputs = new Outputs(plan, serve, {
@@ -120,6 +135,7 @@ export class Broadcast {
 
   private send(): void {
     const batch = this.station.multiplex.read(this.total - this.packets);
+    this.monitor?.write(batch, this.made);
     this.packets += batch.length / PACKET_SIZE;
     this.madeAt = now();
     this.outputs.write(batch);
@@ -130,6 +146,7 @@ export class Broadcast {
     try {
       this.station.tend();
       this.followEdits();
+      this.monitor?.tend();
     } catch (error) {
       this.survive(error);
     }
@@ -141,6 +158,7 @@ export class Broadcast {
     if (multiplex.settings === this.followedSettings) return;
     this.followedSettings = multiplex.settings;
     this.outputs.follow(multiplex.plan);
+    this.monitor?.followEdit();
   }
 
   /** Ends early when an output has made progress. */

@@ -19,6 +19,7 @@ import type { EncodeQueue } from "./library/encode-queue.js";
 import { Feeds } from "./services/feeds.js";
 import { type FirmwareSettings, FirmwareTrack } from "./services/firmware-track.js";
 import { GuideTrack, leastGuideRate } from "./services/guide-track.js";
+import type { Unlisted } from "./services/own-schedules.js";
 import { type Facilities, Service } from "./services/service.js";
 import { Supervised } from "./services/supervised.js";
 import type { Air, Track } from "./services/track.js";
@@ -45,7 +46,10 @@ export interface MultiplexOptions {
   unixAt(seconds: number): number;
   /** The second of the stream that a live packet belongs in, if it comes just now. */
   arrival(): number;
+  /** The seconds of the stream that have gone on air. */
+  played(): number;
   noteEdit: Air["noteEdit"];
+  onAired: Facilities["onAired"];
 }
 
 /** Makes the packets of a plan. It loads what the plan names from when it is made, and has packets once it is started. */
@@ -53,7 +57,7 @@ export class Multiplex {
   services: Service[] = [];
   readonly versions: VersionKeeper;
   settings: MultiplexSettings;
-  private readonly air: Air;
+  readonly air: Air;
   private readonly facilities: Facilities;
   private multiplexer: Multiplexer | undefined;
   private readonly queuesByPid = new Map<number, PidQueue>();
@@ -63,7 +67,7 @@ export class Multiplex {
   private firmware: Supervised<FirmwareTrack> | undefined;
   private readonly conditions: Record<"guideRate" | "overload", Condition>;
   /** The bit/s of the guide: the least that it can do with, what it is given, and how fast it may send what is due. */
-  private readonly guideRates = { least: 0, given: 0, pace: 0 };
+  private readonly guideRates = { least: 0, given: 0, pace: 0, spare: 0 };
   private slots = 0;
   private queuedUntil = 0;
   private isDescribed = false;
@@ -90,6 +94,7 @@ export class Multiplex {
       zone: new TimeZone(plan.settings.timezone),
       end: options.duration * PCR_HZ - STRIDE,
       now: () => this.time,
+      played: () => options.played() * PCR_HZ,
       unixAt: (time) => unixAt(time / PCR_HZ),
       describeAgain: () => {
         this.isDescribed = false;
@@ -101,6 +106,7 @@ export class Multiplex {
       feeds: new Feeds(surroundings, () => Math.max(this.time, options.arrival() * PCR_HZ)),
       queueOf: (pid) => this.queueOf(pid),
       hasRoomFor: (changed) => this.hasRoomFor(changed),
+      onAired: options.onAired,
       announce: (id, events) => {
         this.ownEvents.set(id, events);
         this.guide.attempt((guide) => guide.announce(id));
@@ -113,8 +119,12 @@ export class Multiplex {
       return new Service(service, saved, this.facilities, this.air);
     });
     this.guideRates.least = this.leastGuideRateOf(plan);
-    const makeGuide = (): GuideTrack =>
-      new GuideTrack(this.plan, this.ownEvents, () => this.guideRates.pace, this.claim, this.air);
+    const programmed = (): Unlisted[] =>
+      this.services.flatMap(({ plan: { id, settings }, rundown }) =>
+        settings.feed ? [] : { id, name: settings.name, rundown },
+      );
+    const sources = { ownEvents: this.ownEvents, programmed, rates: this.guideRates };
+    const makeGuide = (): GuideTrack => new GuideTrack(this.plan, sources, this.claim, this.air);
     this.guide = new Supervised("the guide", makeGuide, this.air);
     this.followFirmware();
   }
@@ -178,7 +188,7 @@ export class Multiplex {
     const earlier = this.services;
     for (const service of earlier) {
       if (plan.services.some((each) => isKept(service, each))) continue;
-      service.close();
+      service.close("edit");
       this.ownEvents.delete(service.plan.id);
     }
     this.settings = plan.settings;
@@ -258,7 +268,8 @@ export class Multiplex {
   }
 
   close(): void {
-    for (const part of [...this.services, ...this.ownTracks, this.facilities.feeds]) part.close();
+    for (const service of this.services) service.close("stopped");
+    for (const part of [...this.ownTracks, this.facilities.feeds]) part.close();
   }
 
   private get time(): number {
@@ -315,6 +326,7 @@ export class Multiplex {
     const left = Math.floor(this.started.rate - totalOf(budgetOf(this.plan, 0)));
     this.guideRates.given = Math.max(least, Math.min(needed, left));
     this.guideRates.pace = Math.max(this.guideRates.given, Math.min(BRISK_GUIDE_RATE, left));
+    this.guideRates.spare = Math.max(0, left - this.guideRates.given);
     if (this.guideRates.given === needed) this.conditions.guideRate.recover();
     else
       this.conditions.guideRate.fail(

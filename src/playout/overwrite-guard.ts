@@ -27,12 +27,25 @@ function placeOf(path: string): string {
   }
 }
 
-function namedFiles({ guide, firmware, services }: MultiplexSettings): (string | undefined)[] {
+function namedFiles({
+  guide,
+  firmware,
+  services,
+  as_run,
+  announcements = [],
+}: MultiplexSettings): (string | undefined)[] {
   const ofServices = services.flatMap(({ teletext = [], hbbtv, biss, filler, logo }) => [
     ...teletext,
     ...[hbbtv?.events, hbbtv?.fire, biss?.file, biss?.id_file, filler, logo?.file],
   ]);
-  return [guide, firmware?.image, ...ofServices, ...services.flatMap(feedsOf).map(({ from }) => from)];
+  return [
+    guide,
+    firmware?.image,
+    as_run,
+    ...announcements.flatMap(pathsOf),
+    ...ofServices,
+    ...services.flatMap(feedsOf).map(({ from }) => from),
+  ];
 }
 
 export function outputFilesOf(settings: MultiplexSettings): string[] {

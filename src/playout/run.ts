@@ -22,7 +22,9 @@ export interface RunOptions {
   isStrict?: boolean;
   /** Whether its services are served by HTTP. */
   isServed?: boolean;
-  /** Whether it is only to be planned. */
+  /** Whether it has a console, which makes it run in real time. */
+  hasConsole?: boolean;
+  /** Whether it is only to be planned or listed. */
   isDryRun?: boolean;
 }
 
@@ -40,7 +42,7 @@ export function planRun(options: RunOptions, warn: Warn): Run {
   const loaded = loadSettings(source, warn);
   const settings = adjust(loaded.settings);
   const isToFiles = !options.isServed && outputsOf(settings).every(({ kind }) => kind === "file" || kind === "iq");
-  const isRecording = duration !== undefined && isToFiles;
+  const isRecording = duration !== undefined && isToFiles && !options.hasConsole;
   return {
     ...options,
     loaded: { ...loaded, settings },

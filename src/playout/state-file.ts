@@ -10,6 +10,7 @@ import { readWholeFile } from "../io/input.js";
 import { replaceFile } from "../io/output.js";
 import { reasonOf } from "../io/system-error.js";
 import { STANDARD_RATES } from "../media/video/frame-rate.js";
+import { type Announcement, isAnnouncement } from "./announcement.js";
 import type { Format } from "./library/format.js";
 import type { SettingsSource } from "./loaders/settings.js";
 import type { Place } from "./services/lineup.js";
@@ -42,6 +43,9 @@ export interface State {
   editions: [string, Edition][];
   /** The bit/s that the guide needed. */
   guideRate?: number;
+  announcement?: Announcement;
+  /** The lines that the as-run log lacks if the process is killed. */
+  unlogged?: string[];
 }
 
 /** One for each multiplex file, or for each set of media files. */
@@ -87,10 +91,15 @@ function isService({ id, name, basePid, wishes, sources, format, place, feedPids
 
 function parseState(text: string): State | undefined {
   try {
-    const { services, editions, guideRate }: State = JSON.parse(text);
+    const { services, editions, guideRate, announcement, unlogged = [] }: State = JSON.parse(text);
     const isSound =
-      services.every(isService) && editions.every(([key, edition]) => typeof key === "string" && isEdition(edition));
-    return isSound ? { services, editions, guideRate: Number(guideRate) || undefined } : undefined;
+      services.every(isService) &&
+      editions.every(([key, edition]) => typeof key === "string" && isEdition(edition)) &&
+      (!announcement || isAnnouncement(announcement)) &&
+      unlogged.every((line) => typeof line === "string");
+    return isSound
+      ? { services, editions, guideRate: Number(guideRate) || undefined, announcement, unlogged }
+      : undefined;
   } catch {
     return undefined;
   }

@@ -3,7 +3,7 @@ import type { Surroundings } from "./background/host.js";
 import type { State } from "./state-file.js";
 
 /** A change of version is saved this soon, which is before it goes on air. Places in playlists are saved this often. */
-const SAVE_SECONDS = { soonest: 0.25, routine: 5 };
+const SAVE_SECONDS = { soonest: 0.25, routine: 5, brisk: 1 };
 /** What holds a new version waits no longer than this for it to be saved. */
 const HOLD_SECONDS = 0.5;
 /** Those unchanged for longest are dropped, so that years of services coming and going do not grow the file. */
@@ -43,10 +43,14 @@ export class StateKeeper {
     }
   }
 
-  /** Call it often. @param revision goes up with each change of a version */
-  keep(revision: number, snapshot: () => State): void {
+  /**
+   * Call it often.
+   * @param revision goes up with each change that must not be forgotten, such as of a version
+   * @param pace how often to save all else
+   */
+  keep(revision: number, pace: "routine" | "brisk", snapshot: () => State): void {
     const age = this.surroundings.host.clock.monotonic() - this.savedAt;
-    const isDue = age >= SAVE_SECONDS.routine || (age >= SAVE_SECONDS.soonest && revision !== this.savingRevision);
+    const isDue = age >= SAVE_SECONDS[pace] || (age >= SAVE_SECONDS.soonest && revision !== this.savingRevision);
     if (this.saving || !isDue) return;
     this.savingRevision = revision;
     this.saving = this.write(snapshot()).finally(() => {

@@ -1,5 +1,8 @@
 import { Conditions } from "../core/condition.js";
 import { UsageError, type Warn } from "../core/errors.js";
+import { Announcements } from "./announcements.js";
+import { asRunLine } from "./as-run-file.js";
+import { AsRunLog } from "./as-run-log.js";
 import type { Host, Surroundings } from "./background/host.js";
 import { Resource } from "./background/resource.js";
 import { defaultCacheFolder } from "./library/cache.js";
@@ -8,11 +11,12 @@ import { EncodeQueue } from "./library/encode-queue.js";
 import type { LoadedSettings, SettingsSource } from "./loaders/settings.js";
 import { Multiplex } from "./multiplex.js";
 import { type FilesInUse, outputFilesOf } from "./overwrite-guard.js";
+import type { EndedAiring } from "./services/airings.js";
 import { CHANGE_IGNORED, isSame } from "./services/track.js";
 import { type BudgetLine, budgetOf, checkFit, rateFor, statedRate, totalOf } from "./settings/budget.js";
 import { feedsOf } from "./settings/feed-settings.js";
 import type { MultiplexSettings } from "./settings/multiplex-file.js";
-import { identityOf, makePlan, type Plan, type Planning } from "./settings/plan.js";
+import { identityOf, makePlan, type Plan, type Planning, type ServicePlan } from "./settings/plan.js";
 import type { State } from "./state-file.js";
 import { StateKeeper } from "./state-keeper.js";
 
@@ -23,6 +27,11 @@ const START_PATIENCE_SECONDS = 1;
 const CLOCK_STEP_SECONDS = 3;
 /** Bit/s for each service, kept free for a guide that is not loaded yet when the rate has to be chosen. */
 const GUIDE_ALLOWANCE = 40_000;
+/** Likewise for a schedule that is made from the service's own slots and clips. */
+const OWN_SCHEDULE_ALLOWANCE = 20_000;
+/** So many lines that are waiting for the as-run log are kept in the state. */
+const MAX_UNLOGGED = 1000;
+const RECENT_LINES = 50;
 const RESTART_SETTINGS = ["rate", "modulation", "to", "cache", "timezone", "state"] as const;
 
 export interface StationOptions {
@@ -53,6 +62,9 @@ export class Station implements Surroundings {
   readonly isStrict: boolean | undefined;
   readonly conditions: Conditions;
   readonly encodes: EncodeQueue;
+  readonly announcements: Announcements;
+  /** The latest of the log, with Unix times. */
+  readonly recentLines: { time: number; message: string }[] = [];
   readonly counts = { reloads: 0, refusedReloads: 0 };
   isOnAir = false;
   multiplex!: Multiplex;
@@ -62,6 +74,7 @@ export class Station implements Surroundings {
   private readonly keeper: StateKeeper | undefined;
   private readonly openedAt: number;
   private readonly firstTime: number;
+  private asRun!: AsRunLog;
   private state: State | undefined;
   private settingsFile: Resource<Plan> | undefined;
   private keyFiles: { paths: string[]; resource: Resource<void> } | undefined;
@@ -72,11 +85,16 @@ export class Station implements Surroundings {
     const { host, warn, loaded, statePath } = options;
     const { cache } = loaded.settings;
     this.host = host;
-    this.warn = warn;
+    this.warn = (message) => {
+      this.recentLines.push({ time: host.clock.unix(), message });
+      if (this.recentLines.length > RECENT_LINES) this.recentLines.shift();
+      warn(message);
+    };
     this.isRealTime = options.isRealTime;
     this.isStrict = options.isStrict;
-    this.conditions = new Conditions(warn, host.clock);
+    this.conditions = new Conditions(this.warn, host.clock);
     this.encodes = new EncodeQueue(cache?.folder ?? defaultCacheFolder(), cache?.limit, this);
+    this.announcements = new Announcements(() => this.multiplex.services, this.encodes.folder, this);
     this.keeper = statePath === undefined ? undefined : new StateKeeper(statePath, this);
     this.openedAt = host.clock.monotonic();
     this.firstTime = options.startTime ?? host.clock.unix();
@@ -100,7 +118,7 @@ export class Station implements Surroundings {
 
   /** Whether what has just been made should not reach a receiver yet, since `kill -9` would forget its versions. */
   get hasUnsavedVersions(): boolean {
-    return this.isRealTime && (this.keeper?.isAboutToSave(this.multiplex.versions.revision) ?? false);
+    return this.isRealTime && (this.keeper?.isAboutToSave(this.revision) ?? false);
   }
 
   /** What the outputs of these settings must not overwrite. */
@@ -131,19 +149,23 @@ export class Station implements Surroundings {
     this.multiplex.start(this.rate);
     this.isOnAir = true;
     this.encodes.release();
+    this.announcements.follow(this.multiplex.settings.announcements);
+    if (this.state?.announcement) void this.announcements.restore(this.state.announcement);
   }
 
   /** Looks after everything but the packets. Call it between batches. */
   tend(): void {
     const now = this.host.clock.monotonic();
     const { multiplex } = this;
-    this.keeper?.keep(multiplex.versions.revision, () => multiplex.save());
+    this.keeper?.keep(this.revision, this.asRun.isWanted ? "brisk" : "routine", () => this.save());
     if (now < this.nextTend) return;
     this.nextTend = now + TEND_SECONDS;
     this.followClock();
     this.settingsFile?.tend();
     this.keyFiles?.resource.tend();
     multiplex.tend();
+    this.announcements.tend();
+    this.asRun.tend();
     this.encodes.tend();
   }
 
@@ -152,22 +174,48 @@ export class Station implements Surroundings {
     if (this.settingsFile) this.settingsFile.reload();
     else this.noteEdit("accepted");
     this.multiplex.reload();
+    this.announcements.reload();
   }
 
   async close(): Promise<void> {
-    const state = this.isOnAir ? this.multiplex.save() : undefined;
+    const state = this.isOnAir ? this.save() : undefined;
     this.isOnAir = false;
     this.settingsFile?.close();
     this.keyFiles?.resource.close();
     this.multiplex.close();
-    if (state) await this.keeper?.close(state);
+    this.announcements.close();
+    if (state) {
+      await this.asRun.close();
+      await this.keeper?.close({ ...state, unlogged: this.asRun.unwritten(MAX_UNLOGGED) });
+    }
     await this.host.close();
+  }
+
+  private get revision(): number {
+    return this.multiplex.versions.revision + this.announcements.revision;
+  }
+
+  private save(): State {
+    const { multiplex, asRun } = this;
+    const state = { ...multiplex.save(), announcement: this.announcements.current };
+    if (!asRun.isWanted) return state;
+    for (const service of multiplex.services) service.reportAired();
+    const onAir = multiplex.services.flatMap(({ plan, airings }) =>
+      airings.cutOff(multiplex.air.played(), "killed").map((airing) => this.lineOf(plan, airing)),
+    );
+    return { ...state, unlogged: [...asRun.unwritten(MAX_UNLOGGED), ...onAir] };
+  }
+
+  private lineOf({ id, settings }: ServicePlan, airing: EndedAiring): string {
+    return asRunLine({ id, name: settings.name }, airing, this.multiplex.air.zone);
   }
 
   private async begin(): Promise<void> {
     const { loaded, duration = Number.POSITIVE_INFINITY } = this.options;
     this.watchSettings();
     this.state = await this.keeper?.load();
+    this.asRun = new AsRunLog(this.state?.unlogged ?? [], this);
+    this.asRun.follow(loaded.settings.as_run);
     this.multiplex = new Multiplex(await this.firstPlan(loaded), {
       surroundings: this,
       encodes: this.encodes,
@@ -175,7 +223,9 @@ export class Station implements Surroundings {
       duration,
       unixAt: (seconds) => this.unixAt(seconds),
       arrival: () => this.pace.played() + this.pace.lead,
+      played: () => Math.min(this.multiplex.seconds, this.isRealTime ? this.pace.played() : Number.POSITIVE_INFINITY),
       noteEdit: (outcome) => this.noteEdit(outcome),
+      onAired: (plan, airing) => this.asRun.isWanted && this.asRun.add(this.lineOf(plan, airing)),
     });
     this.watchKeys(loaded.settings);
     const planned = this.host.clock.monotonic();
@@ -186,7 +236,8 @@ export class Station implements Surroundings {
     const { plan, loadedGuideRate } = this.multiplex;
     const isGuideAwaited = plan.settings.guide !== undefined && loadedGuideRate === undefined;
     const allowance = isGuideAwaited ? (this.state?.guideRate ?? GUIDE_ALLOWANCE * plan.services.length) : 0;
-    this.rate = rateFor(plan, Math.max(allowance, this.multiplex.guideRateFor(plan)));
+    const ownSchedules = plan.settings.guide === undefined ? OWN_SCHEDULE_ALLOWANCE * plan.services.length : 0;
+    this.rate = rateFor(plan, Math.max(allowance, this.multiplex.guideRateFor(plan)) + ownSchedules);
   }
 
   /** The formats of the last run are kept, unless the rate has been lowered and they no longer fit. */
@@ -240,6 +291,8 @@ export class Station implements Surroundings {
           checkFit(budgetOf(plan, this.multiplex.guideRateFor(plan)), this.rate);
           this.multiplex.follow(plan);
           this.watchKeys(plan.settings);
+          this.asRun.follow(plan.settings.as_run);
+          if (this.isOnAir) this.announcements.follow(plan.settings.announcements);
           this.noteEdit("accepted");
         },
         consequence: () => CHANGE_IGNORED,

@@ -9,6 +9,7 @@ import { countWholeRun } from "../../src/playout/library/recording-ends.js";
 import { surveyClip } from "../../src/playout/library/survey.js";
 import { chooseSubtitles, rankSounds } from "../../src/playout/library/track-choice.js";
 import { Lineup } from "../../src/playout/services/lineup.js";
+import { RunningOrder } from "../../src/playout/services/running-order.js";
 import { multiplexSettings } from "../../src/playout/settings/multiplex-file.js";
 import { parseStartTime } from "../../src/playout/settings/schedule.js";
 import { fixture, scratch } from "../support/shell.js";
@@ -80,7 +81,9 @@ describe("a shuffled list", () => {
       const running = new Lineup(slots("abcdefg", timing), zone);
       play(running, 10);
       const place = JSON.parse(JSON.stringify(running.placeAt(900)));
-      const foreseen = [running.turn, ...running.foresee(19)].map((turn) => turn.item.key).join("");
+      const order = new RunningOrder(running);
+      order.turn = running.turn;
+      const foreseen = [running.turn, ...order.foresee(19)].map((turn) => turn.item.key).join("");
       expect(play(new Lineup(slots("abcdefg", timing), zone, place), 20, 900)).toBe(foreseen);
       expect(play(running, 19, 1000)).toBe(foreseen.slice(1));
       if (timing.at) expect(play(new Lineup(slots("abcdefg", timing), zone), 20, 900)).toBe(foreseen);

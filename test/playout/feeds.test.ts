@@ -3,6 +3,7 @@ import { TrackWatcher } from "../../src/playout/services/track-watcher.js";
 import { findDescriptor } from "../../src/psi/index.js";
 import { sectionsOn } from "../support/carousels.js";
 import { makeMultiplex, tablePackets } from "../support/multiplex.js";
+import { readScratch } from "../support/shell.js";
 import { onAir, put, putClips, STEADY } from "../support/station.js";
 import { packetsOf, pid } from "../support/streams.js";
 
@@ -195,4 +196,37 @@ test("an encoder starts afresh when its own service's first pictures or sound ch
   };
   expect([changes(2, 27, 15), changes(1, 2, 3), changes(1, 27), changes(2, 27, 15, 3)]).not.toContain(true);
   expect([changes(2, 27, 3), changes(2, 2, 3)]).toEqual([true, true]);
+});
+
+test("an operator can put a slot's feed on air at another time, and a clip or an announcement over it", async () => {
+  putClips(20, "a.264");
+  putClips(1, "card.264");
+  const schedule = [
+    { at: "09:00", play: "a.264" },
+    { at: "22:00", feed: FROM, title: "Match" },
+  ];
+  const { simulation, machine, controls, status, isFed } = await relay([{ name: "A", schedule }], {
+    announcements: "card.264",
+    as_run: "log.csv",
+  });
+  await simulation.run(2);
+  controls.play(1, { feed: controls.choices(1).feeds[0] });
+  await simulation.until(() => isFed(1) && status(1).state === "feed", 5);
+  expect(() => controls.play(1, { clip: "a", when: "next" })).toThrow("has no end to wait for");
+  await machine.during(controls.announce({ clip: "card" }));
+  await simulation.until(() => !isFed(1) && status(1).state === "announcement", 4);
+  controls.liftAnnouncement();
+  await simulation.until(() => isFed(1), 4);
+  await simulation.run(1);
+  controls.resume(1);
+  await simulation.until(() => !isFed(1) && status(1).now.title === "a", 4);
+  await simulation.stop();
+  const lines = readScratch("log.csv").toString().trim().split("\n").slice(1);
+  expect(lines.map((line) => line.split(",").slice(4, 6).join())).toEqual([
+    "feed,clip",
+    "announcement,feed",
+    "lifted,announcement",
+    "operator,feed",
+    "stopped,clip",
+  ]);
 });

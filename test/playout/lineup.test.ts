@@ -4,6 +4,7 @@ import { TimeZone } from "../../src/content/epg/time-zone.js";
 import { UserError } from "../../src/core/errors.js";
 import { parsePlaylist } from "../../src/playout/library/playlist.js";
 import { Lineup } from "../../src/playout/services/lineup.js";
+import { RunningOrder } from "../../src/playout/services/running-order.js";
 import { multiplexSettings } from "../../src/playout/settings/multiplex-file.js";
 import { parseStartTime, periodAt } from "../../src/playout/settings/schedule.js";
 
@@ -35,7 +36,7 @@ test("a daily slot keeps its local time across summer time, and heeds its days",
 test("after a restart at any time, a schedule is where it would have been", () => {
   const slots = [slot("06:00", [item("a", 700), item("b", 1100)]), slot("07:00", [item("c", 500)], { repeat: false })];
   const start = unix("2027-01-01T05:00Z");
-  const running = new Lineup(slots, zone);
+  const running = new RunningOrder(new Lineup(slots, zone));
   const first = running.next(start);
   const turns = [first, ...running.foresee(5)];
   expect(turns.map((turn) => turn.item?.key)).toEqual(["a", "b", "a", "b", "c", undefined]);

@@ -15,7 +15,7 @@ import { Station } from "../../src/playout/station.js";
 const TICK = 0.04;
 const FILLER = resolve(import.meta.dirname, "../../assets/filler");
 
-/** A clip that takes next to no room: black H.264 in seconds, or silence in steps of 72 ms. */
+/** A clip that takes next to no room: black H.264 in steps of 0.48 s, or silence in steps of 72 ms. */
 export function tinyClip(kind: "video" | "audio", repeats: number): Buffer {
   return Buffer.concat(
     Array(repeats).fill(readFileSync(join(FILLER, kind === "video" ? "h264-25.es" : "mp2-48000.es"))),

@@ -1,6 +1,9 @@
 /** Short ways to put a multiplex on air in simulated time, in a test's scratch folder. */
+
 import { mkdirSync, utimesSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
+import { Controls } from "../../src/playout/control/controls.js";
+import { StatusReader } from "../../src/playout/control/status.js";
 import { scratch } from "./shell.js";
 import { Machine, Simulation, tinyClip } from "./simulation.js";
 import { Viewer } from "./viewer.js";
@@ -15,10 +18,10 @@ export function put(name, content) {
   );
 }
 
-/** Writes clips of that many seconds, which look as if they had been there for long. */
-export function putClips(seconds, ...names) {
+/** Writes clips of that many groups of 0.48 s, which look as if they had been there for long. */
+export function putClips(groups, ...names) {
   for (const name of names) {
-    put(name, name.endsWith(".264") ? tinyClip("video", seconds) : `not fit for air: ${name}`);
+    put(name, name.endsWith(".264") ? tinyClip("video", groups) : `not fit for air: ${name}`);
     utimesSync(scratch(name), 1e9, 1e9);
   }
 }
@@ -32,5 +35,8 @@ export async function onAir(settings, { machine = new Machine(), viewer = new Vi
   const edit = (edited) => put("m.json", { rate: "9M", timezone: "UTC", cache: "cache", ...edited });
   const title = (id) => viewer.titles.get(id)?.at(-1);
   const said = (pattern) => simulation.log.filter((line) => pattern.test(line)).length;
-  return { simulation, machine, viewer, edit, title, said };
+  const controls = new Controls(simulation.station);
+  const reader = new StatusReader(simulation.station, { outputs: { all: [] } });
+  const status = (id) => reader.read().services.find((service) => service.id === id);
+  return { simulation, machine, viewer, edit, title, said, controls, status };
 }

@@ -23,13 +23,18 @@ export interface LoadOptions {
   strict?: boolean;
   /** Chooses the code page of text that is not UTF-8 and names no language. */
   language?: string;
+  /** The inode of a file that is known to be a database. */
+  databaseInode?: number;
   /** Makes each event of an XMLTV file smaller as soon as it is read. */
   pack?: (event: GuideEvent) => GuideEvent;
 }
 
-function isDatabase(path: string): boolean {
+/** One that is known is not opened to look, since closing it would drop the locks of an editor in this process. */
+export function isDatabase(path: string, knownInode?: number): boolean {
   try {
-    if (!statSync(path).isFile()) return false;
+    const status = statSync(path);
+    if (!status.isFile()) return false;
+    if (status.ino === knownInode) return true;
     const [descriptor, head] = [openSync(path, "r"), Buffer.alloc(SQLITE_MAGIC.length)];
     readSync(descriptor, head);
     closeSync(descriptor);
@@ -61,7 +66,7 @@ export class GuideFile {
   /** Each channel's events are in order. In a database, those that have not changed are the same array as before. */
   *read(): Steps<Guide> {
     const mends = new Flaws();
-    this.isDatabase = isDatabase(this.path);
+    this.isDatabase = isDatabase(this.path, this.options.databaseInode);
     const guide = yield* this.isDatabase ? this.database.read(mends, this.channels) : this.readXmltv(mends);
     const lines = mends.lines(this.path);
     if (lines.join() !== this.reported) for (const line of lines) this.options.warn?.(line);

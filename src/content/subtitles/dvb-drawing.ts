@@ -1,4 +1,5 @@
 /** Has ffmpeg's libass draw text, in any script, with the system's fonts. */
+import { assText, MissingGlyphs } from "./libass.js";
 import { DataError, type Warn } from "../../core/errors.js";
 import { runFfmpeg } from "../../io/ffmpeg.js";
 import { type Bitmap, codeLines, type Size } from "./dvb-segments.js";
@@ -7,17 +8,8 @@ import { type Bitmap, codeLines, type Size } from "./dvb-segments.js";
 const SHARES = { font: 0.058, padding: 0.012, shown: 0.32, strip: 0.35 };
 /** The share of the width that stays clear at each side. */
 const SIDE_MARGIN = 0.1;
-/** Chinese, Japanese and Thai have no spaces to break at. So many of their characters fit a line. */
-const LONGEST_WORD = 24;
-const UNSPACED = /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Thai}\p{Script=Khmer}\p{Script=Lao}]/u;
-/** In other scripts, what is as long as a line has to be broken all the same. */
-const OVERLONG_WORD = /\S{40}(?=[^\s\p{M}])/gu;
-const RIGHT_TO_LEFT = /[\p{Script=Arabic}\p{Script=Hebrew}\p{Script=Syriac}\p{Script=Thaana}]/u;
-const RIGHT_TO_LEFT_MARK = "\u200f";
 /** Below this grey, a pixel is part of the box. */
 const FAINTEST = 43;
-/** More than the strip can show. */
-const MAX_CHARACTERS = 600;
 
 export interface DrawingOptions {
   /** Is told of characters that no font has. */
@@ -29,41 +21,6 @@ export interface DrawingOptions {
 export interface DrawnText extends Bitmap {
   /** Whether it had more lines than are shown. */
   isCut?: boolean;
-}
-
-function breakable(line: string): string {
-  if (!UNSPACED.test(line)) return line.replace(OVERLONG_WORD, "$&\n");
-  let run = "";
-  let broken = "";
-  for (const { segment } of new Intl.Segmenter("und", { granularity: "word" }).segment(line)) {
-    const isFull = run.replace(/\p{M}/gu, "").length + segment.length > LONGEST_WORD && !/^\p{P}/u.test(segment);
-    if (isFull) broken += " ";
-    run = isFull || segment === " " ? segment : run + segment;
-    broken += segment;
-  }
-  return broken;
-}
-
-/** By most of its words. Its first letter would decide otherwise, and that may be of a name in another script. */
-function isRightToLeft(text: string): boolean {
-  const words = text.match(/\p{L}[\p{L}\p{M}]*/gu) ?? [];
-  return 2 * words.filter((word) => RIGHT_TO_LEFT.test(word)).length > words.length;
-}
-
-/** Braces and backslashes in the text stay text. A word joiner parts a backslash from what would make it a command. */
-function assText(lines: readonly string[]): string {
-  const escaped = (line: string): string =>
-    line
-      .replace(/\p{Cc}/gu, " ")
-      .replaceAll("\\", "\\\u2060")
-      .replaceAll("{", "\\{");
-  const text = lines.join("\n").slice(0, MAX_CHARACTERS);
-  const mark = isRightToLeft(text) ? RIGHT_TO_LEFT_MARK : "";
-  return text
-    .split("\n")
-    .flatMap((line) => breakable(line).split("\n"))
-    .map((line) => mark + escaped(line))
-    .join("\\N");
 }
 
 /** Text number N is alone on screen in second N. An `Encoding` of -1 has each line take its direction from its text. */
@@ -144,15 +101,12 @@ export async function drawTexts(
   const blackLine = Buffer.alloc(strip.width);
   const frame = Buffer.alloc(strip.width * strip.height);
   const bitmaps: (DrawnText | undefined)[] = [];
-  const missing = new Set<string>();
+  const glyphs = new MissingGlyphs();
   let filled = 0;
   await runFfmpeg(["-f", "lavfi", "-i", filters.join(","), "-f", "rawvideo", "-"], {
     isBackground,
     input: scriptOf(texts, canvas, display.height),
-    onLine(line) {
-      const code = /failed to find any fallback with glyph 0x([\dA-F]+)/i.exec(line)?.[1];
-      if (code) missing.add(String.fromCodePoint(Number.parseInt(code, 16)));
-    },
+    onLine: glyphs.take,
     onOutput(bytes) {
       for (let at = 0; at < bytes.length; ) {
         const count = bytes.copy(frame, filled, at);
@@ -164,7 +118,6 @@ export async function drawTexts(
   });
   if (bitmaps.length !== texts.length) throw new DataError(`it drew ${bitmaps.length} of ${texts.length} subtitles`);
   if (!bitmaps.some(Boolean)) throw new DataError("it finds no font; install one, such as DejaVu Sans or Noto Sans");
-  const shown = [...missing].filter((character) => /[^\p{C}]/u.test(character)).slice(0, 5);
-  if (shown.length > 0) warn(`no installed font has ${shown.join(" ")}; install one that has, such as Noto Sans`);
+  glyphs.report(warn);
   return bitmaps;
 }

@@ -1,14 +1,17 @@
 /** All the work that may take long or block. Each job takes and gives plain data, so that any thread can do it. */
+
 import { createHash } from "node:crypto";
 import type { Warn } from "../../core/errors.js";
 import { appearanceOf } from "../../io/appearance.js";
+import { appendAsRun } from "../as-run-file.js";
 import { assessClips, trySurvey } from "../library/assess.js";
-import { makeCacheFolder, trimCache } from "../library/cache.js";
+import { makeCacheFolder, rememberTags, trimCache } from "../library/cache.js";
 import { chooseFormat } from "../library/format.js";
 import { loadLogo } from "../library/logo.js";
+import { drawMessage } from "../library/message-card.js";
 import { loadApplication, loadEvents, loadFirmware } from "../loaders/carousels.js";
 import { loadGuide } from "../loaders/guide.js";
-import { loadList } from "../loaders/list.js";
+import { loadEntries, loadList } from "../loaders/list.js";
 import { loadSettings } from "../loaders/settings.js";
 import { loadSubtitles, prepareSubtitles } from "../loaders/subtitles.js";
 import { loadPages } from "../loaders/teletext.js";
@@ -16,10 +19,13 @@ import { checkOutputFiles } from "../overwrite-guard.js";
 import { readState, writeState } from "../state-file.js";
 
 const JOBS = {
+  appendAsRun,
   assessClips,
   checkOutputFiles,
   chooseFormat,
+  drawMessage,
   loadApplication,
+  loadEntries,
   loadEvents,
   loadFirmware,
   loadGuide,
@@ -32,6 +38,7 @@ const JOBS = {
   makeCacheFolder,
   prepareSubtitles,
   readState,
+  rememberTags,
   surveyTrial: (file: string) => trySurvey({ file }, { radio: false, languages: [], isWhole: true }),
   trimCache,
   writeState,

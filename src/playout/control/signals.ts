@@ -36,7 +36,7 @@ export function obeySignals(station: Station, broadcast: Broadcast, warn: Warn):
  * Ending the process waits for every thread. If one is stuck, only a signal can end it.
  * @param closing resolves when the station's own threads have ended
  */
-export async function leave(closing: Promise<void>): Promise<void> {
+export async function leave(closing: Promise<unknown>): Promise<void> {
   const isFileStuck = (): boolean => process.getActiveResourcesInfo().some((name) => name.startsWith("FSReq"));
   for (const signal of STOP_SIGNALS) process.removeAllListeners(signal);
   const timer = setTimeout(() => process.kill(process.pid, "SIGTERM"), STOP_PATIENCE_MS);

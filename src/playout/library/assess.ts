@@ -1,4 +1,5 @@
 /** Works out what stands between a clip's files and the air. It reads the disk, so it runs in the background. */
+
 import { rmSync, type Stats, statSync } from "node:fs";
 import { STAMP_HZ } from "../../core/clock.js";
 import { explain } from "../../core/condition.js";
@@ -6,10 +7,11 @@ import { DataError, UsageError } from "../../core/errors.js";
 import { reasonOf } from "../../io/system-error.js";
 import { beyondServiceType, misfit, type Profile, receiverOf } from "../settings/profile.js";
 import type { Treatment } from "../settings/treatment.js";
-import { cachePath, markUsed, recall, remember } from "./cache.js";
+import { cachePath, markUsed, recall, recallTags, remember } from "./cache.js";
 import { recipeOf } from "./encoder.js";
 import { logoStateOf } from "./logo.js";
 import { type ClipFiles, fingerprintOf, isExcerpt, type Media, pathsOf } from "./media.js";
+import type { Tags } from "./probe.js";
 import { type SurveyWishes, surveyClip } from "./survey.js";
 
 /** More than this takes long enough to read that it gets a job of its own. */
@@ -36,7 +38,7 @@ export interface EncodeNeed {
 
 /** `fingerprint` is that of the files as they were found; it is absent if they were not. */
 export type Assessment = { fingerprint?: string } & (
-  | { verdict: "ready"; media: Media; target?: string }
+  | { verdict: "ready"; media: Media; target?: string; tags?: Tags }
   | { verdict: "unfit"; need: EncodeNeed; media?: Media; isFresh: boolean }
   | { verdict: "large" | "fresh" }
   | { verdict: "failed"; why: string }
@@ -186,7 +188,7 @@ function assessFiles(files: ClipFiles, states: FileState[], isSettled: boolean, 
     return { verdict: "failed", why: `${files.file}: even when encoded, ${encoded.problem}` };
   }
   markUsed(target);
-  return { verdict: "ready", media: encoded.media, target };
+  return { verdict: "ready", media: encoded.media, target, tags: recallTags(target) };
 }
 
 /** The assessments of the first clips: of one at least, and of as many as a short time allows. */

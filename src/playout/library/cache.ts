@@ -1,15 +1,17 @@
 /** The folder of encoded clips and of surveys. All of it may block, so it runs in the background. */
+
 import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, rmSync, statfsSync, statSync, utimesSync } from "node:fs";
 import { homedir } from "node:os";
-import { join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { UsageError } from "../../core/errors.js";
 import { replaceFile } from "../../io/output.js";
 import { errorCode, reasonOf } from "../../io/system-error.js";
+import type { Tags } from "./probe.js";
 
 /** Part of every name. Raise one when what is stored changes, and old entries are simply not found. */
 const FORMATS = { ts: 3, json: 4 };
-const OUR_NAME = /^[\da-f]{32}\.(ts|json)(?:\.(\d+)\.part)?$/;
+const OUR_NAME = /^[\da-f]{32}\.(ts|json)(?:\.(\d+)(?:\.[\da-f-]+)?\.part)?$/;
 const DAY_MS = 86_400_000;
 const SURVEY_LIFE_MS = 90 * DAY_MS;
 /** A cache that had to drop wanted clips counts as full until it has shrunk to this share of its limit. */
@@ -59,6 +61,15 @@ export function remember(folder: string, key: string, value: unknown): void {
   } catch {
     // Without a cache it is worked out again at the next start.
   }
+}
+
+/** Keeps the tags of the file that an encoded clip is made from. */
+export function rememberTags({ target, tags }: { target: string; tags: Tags }): void {
+  remember(dirname(target), `tags ${basename(target)}`, tags);
+}
+
+export function recallTags(target: string): Tags | undefined {
+  return recall(dirname(target), `tags ${basename(target)}`);
 }
 
 function isRunning(pid: number): boolean {

@@ -21,6 +21,8 @@ const ROUND_SECONDS = 0.9;
 export interface ClipOwner {
   readonly profile: Profile;
   readonly treatment: Treatment;
+  /** Whether someone is waiting to see the clip that is coming. */
+  readonly isUrgent?: boolean;
   /** The clips that are on air, or would be next if they were ready, in that order. */
   coming(): Clip[];
   /** Asked about a clip that does not fit. Returns whether the profile has been changed so that it does. */
@@ -29,6 +31,8 @@ export interface ClipOwner {
 
 /** The clips of one service. It follows their files as they are replaced, deleted and put back, and makes them ready. */
 export class ClipSet implements EncodeClient {
+  /** Goes up whenever a clip changes its state. */
+  revision = 0;
   private readonly clips = new Map<string, Clip>();
   /** Two queues, so that the reading of a large file holds up no small one. */
   private readonly toAssess = { small: new Set<Clip>(), large: new Set<Clip>() };
@@ -54,6 +58,10 @@ export class ClipSet implements EncodeClient {
 
   get treatment(): Treatment {
     return this.owner.treatment;
+  }
+
+  get isUrgent(): boolean {
+    return this.owner.isUrgent ?? false;
   }
 
   get all(): Iterable<Clip> {
@@ -177,6 +185,7 @@ export class ClipSet implements EncodeClient {
     if (clip.state.name === "ready") this.readyCount--;
     if (clip.state.name === "encoding") this.encodes.cancel(clip);
     clip.state = state;
+    this.revision++;
     for (const queue of [this.toAssess.small, this.toAssess.large, this.toEncode, this.settling, this.failed])
       queue.delete(clip);
     if (state.name === "ready") this.readyCount++;
@@ -326,6 +335,7 @@ export class ClipSet implements EncodeClient {
     switch (assessment.verdict) {
       case "ready":
         clip.trouble?.condition.recover();
+        clip.tags = assessment.tags ?? {};
         this.enter(clip, { name: "ready", media: assessment.media, target: assessment.target });
         break;
       case "large":

@@ -1,3 +1,5 @@
+import { createHash } from "node:crypto";
+import { basename } from "node:path";
 import { STAMP_HZ } from "../../core/clock.js";
 import type { Condition } from "../../core/condition.js";
 import type { Retry } from "../../core/retry.js";
@@ -5,6 +7,7 @@ import type { EncodeNeed } from "./assess.js";
 import type { Media } from "./media.js";
 import { type PlaylistEntry, titleOf } from "./playlist.js";
 import { isPicture } from "./playlist-lines.js";
+import type { Tags } from "./probe.js";
 
 export type ClipState =
   /** Its files are being looked at. */
@@ -18,8 +21,8 @@ export type ClipState =
   | { name: "failed" };
 
 export function keyOf(entry: PlaylistEntry): string {
-  const { file, audio, subtitles, title, out, duration, from, until, isMusic } = entry;
-  const details = [audio, subtitles, title, entry.in, out, duration, from, until, isMusic];
+  const { file, audio, subtitles, title, out, duration, from, until, isMusic, description } = entry;
+  const details = [audio, subtitles, title, entry.in, out, duration, from, until, isMusic, description];
   return [file, ...details].join("\0").replace(/\0+$/, "");
 }
 
@@ -34,12 +37,28 @@ export class Clip {
   /** Present once it has failed with its files in that state. */
   trouble: { condition: Condition; retry: Retry; why: string } | undefined;
 
+  /** What its file says of itself, once that has been encoded. */
+  tags: Tags = {};
+  /** For a listing, which cannot wait until it has been encoded. */
+  estimatedSeconds: number | undefined;
+  private knownId: string | undefined;
+
   constructor(readonly entry: PlaylistEntry) {
     this.key = keyOf(entry);
   }
 
   get title(): string {
-    return titleOf(this.entry);
+    return this.entry.title ?? this.tags.title ?? titleOf(this.entry);
+  }
+
+  get description(): string | undefined {
+    return this.entry.description ?? this.tags.description;
+  }
+
+  /** A short name that no other entry has, for operators' requests. */
+  get id(): string {
+    this.knownId ??= createHash("sha1").update(this.key).digest("hex").slice(0, 12);
+    return this.knownId;
   }
 
   get dates(): { from?: string; until?: string } | undefined {
@@ -58,11 +77,18 @@ export class Clip {
 
   /** Undefined while it cannot be played. */
   get seconds(): number | undefined {
-    return this.media && this.media.duration / STAMP_HZ;
+    return this.media ? this.media.duration / STAMP_HZ : this.estimatedSeconds;
   }
 
   /** Whether it is on its way to being ready. A playlist passes over it. */
   get isPending(): boolean {
-    return this.state.name !== "ready" && this.state.name !== "failed";
+    return this.state.name !== "ready" && this.state.name !== "failed" && this.estimatedSeconds === undefined;
   }
+}
+
+/** The first clip that has that title, path or file name, or else that id. */
+export function findClip(clips: readonly Clip[], name: string): Clip | undefined {
+  const isNamed = ({ title, entry }: Clip): boolean =>
+    title === name || entry.file === name || basename(entry.file) === name;
+  return clips.find(isNamed) ?? (/^[\da-f]{12}$/.test(name) ? clips.find(({ id }) => id === name) : undefined);
 }

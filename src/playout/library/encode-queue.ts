@@ -7,6 +7,8 @@ import { aimOf } from "./assess.js";
 import type { Clip } from "./clip.js";
 import type { Media } from "./media.js";
 
+/** Urgent clips are encoded beside the others, until so many encodes run in all. */
+const MAX_RUNNING = 4;
 const TRIM_SECONDS = 60;
 const THOROUGH_TRIM_SECONDS = 86_400;
 
@@ -17,6 +19,7 @@ export interface EncodeClient {
   readonly all: Iterable<Clip>;
   readonly hasReadyClip: boolean;
   readonly isAssessed: boolean;
+  readonly isUrgent: boolean;
   coming(): Clip[];
   nextToEncode(): { clip: Clip; isComing: boolean } | undefined;
   /** Told that a clip's file in the cache has come, or has gone. */
@@ -69,6 +72,11 @@ export class EncodeQueue {
     return this.running.size === 0 && this.trim !== "running";
   }
 
+  /** The clips that are being encoded. */
+  get current(): Clip[] {
+    return [...this.running.keys()];
+  }
+
   join(client: EncodeClient): void {
     this.clients.add(client);
   }
@@ -103,6 +111,7 @@ export class EncodeQueue {
     if (!this.isReleased) return;
     // Until every clip has been assessed, it is not known which files in the cache are named.
     if (this.trim === "due" && [...this.clients].every(({ isAssessed }) => isAssessed)) void this.trimCache();
+    this.startUrgent();
     if (this.trim === "running") return;
     const running = [...this.running.values()];
     if (running.length > 1 || (running.length > 0 && !this.surroundings.isRealTime)) return;
@@ -116,6 +125,14 @@ export class EncodeQueue {
       if (!chosen || urgency > chosen.urgency) chosen = { client, clip: next.clip, urgency };
     }
     if (chosen) void this.encode(chosen.client, chosen.clip);
+  }
+
+  private startUrgent(): void {
+    for (const client of this.clients) {
+      const next = client.isUrgent && this.running.size < MAX_RUNNING ? client.nextToEncode() : undefined;
+      const isBeingMade = ({ target }: Running): boolean => target === targetsOf(next ? [next.clip] : [])[0];
+      if (next?.isComing && ![...this.running.values()].some(isBeingMade)) void this.encode(client, next.clip);
+    }
   }
 
   private async encode(client: EncodeClient, clip: Clip): Promise<void> {
@@ -139,7 +156,7 @@ export class EncodeQueue {
       if (!(await host.stat(target).catch(() => undefined))) {
         await host.run("makeCacheFolder", this.folder);
         if (!clip.trouble && !signal.aborted) warn(`encoding ${files.file}, because ${why}`);
-        const isBackground = isRealTime;
+        const isBackground = isRealTime && !client.isUrgent;
         await host.encode({
           files,
           profile,
@@ -149,6 +166,7 @@ export class EncodeQueue {
           target,
           why,
           fits,
+          keepTags: (tags) => host.run("rememberTags", { target, tags }),
           warn,
           signal,
           isBackground,

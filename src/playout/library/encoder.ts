@@ -1,4 +1,5 @@
 /** Has ffmpeg encode any media file to a profile. */
+import { randomUUID } from "node:crypto";
 import { rename, rm } from "node:fs/promises";
 import { basename } from "node:path";
 import { DataError, type Warn } from "../../core/errors.js";
@@ -10,7 +11,7 @@ import { audioCodecWords, videoCodecWords } from "./codec-words.js";
 import { levellingFilters, soundFilters } from "./loudness.js";
 import { type ClipFiles, isExcerpt } from "./media.js";
 import { type PictureOptions, pictureFilters } from "./picture-filters.js";
-import { type Probe, type ProbedSound, probeFile } from "./probe.js";
+import { type Probe, type ProbedSound, probeFile, type Tags } from "./probe.js";
 import { rankSounds } from "./track-choice.js";
 
 /** By how much the detail is cut at each try. MPEG-2's coarsest quantiser is too fine for noise or confetti. */
@@ -33,6 +34,8 @@ export interface Encoding {
   why: string;
   /** Asked about a result for which the encoder could not keep to its rate. */
   fits(path: string): Promise<boolean>;
+  /** Told what the file says of itself, before the target is there. */
+  keepTags(tags: Tags): Promise<void>;
   warn: Warn;
   /** Cancels it. */
   signal: AbortSignal;
@@ -173,7 +176,7 @@ function secondsIn(text: string, label: string): number | undefined {
 /** Returns false if the result does not fit the service. */
 async function tryEncoding(encoding: Encoding, words: string[], seconds: number | undefined): Promise<boolean> {
   const { files, target, fits, signal, isBackground } = encoding;
-  const partial = `${target}.${process.pid}.part`;
+  const partial = `${target}.${process.pid}.${randomUUID()}.part`;
   const progress = isBackground ? undefined : new Progress(`encoding ${basename(files.file)}`);
   let hasOverrun = false;
   try {
@@ -200,6 +203,7 @@ async function encodeAsSharpAsFits(encoding: Encoding): Promise<boolean> {
   const { files, warn } = encoding;
   const material = await examine(encoding);
   const { excerpt, probe } = material;
+  if (probe.tags.title ?? probe.tags.description) await encoding.keepTags(probe.tags);
   const isPictureFile = probe.pictures?.isStill && probe.sounds.length === 0;
   const inputs = [
     ...(isPictureFile ? inputWords(files.file) : excerpt.inputWords(files.file)),

@@ -28,6 +28,7 @@ const ARTWORK = /(^|[-_. ])(cover|folder|poster|fanart|banner|thumb|logo|albumar
 export interface PlaylistEntry extends ClipFiles {
   subtitles?: string;
   title?: string;
+  description?: string;
   /** The first and last dates on which it is played, as `parseLocalDate` gives them. */
   from?: string;
   until?: string;

@@ -24,7 +24,7 @@ interface ReportedStream {
 interface Report {
   streams?: ReportedStream[];
   programs?: { streams?: { index: number }[] }[];
-  format?: { format_name?: string; start_time?: string; duration?: string };
+  format?: { format_name?: string; start_time?: string; duration?: string; tags?: Record<string, string> };
 }
 
 interface ProbedTrack {
@@ -50,7 +50,14 @@ export interface ProbedSound extends ProbedTrack, TrackLabel {
   channels: number;
 }
 
+/** What a file says of itself. */
+export interface Tags {
+  title?: string;
+  description?: string;
+}
+
 export interface Probe {
+  tags: Tags;
   isTransportStream: boolean;
   /** On the file's own clock. A recording starts with its pictures or sound, whatever data came before them. */
   start: number;
@@ -64,8 +71,9 @@ export interface Probe {
 }
 
 const ENTRIES =
-  "format=format_name,start_time,duration:program_stream=index:stream_disposition:stream_tags:stream=index,codec_type," +
+  "format=format_name,start_time,duration:format_tags:program_stream=index:stream_disposition:stream_tags:stream=index,codec_type," +
   "codec_name,width,height,pix_fmt,color_range,color_space,color_transfer,color_primaries,channels,start_time,duration";
+const MAX_TAG_LENGTH = 1000;
 const TEXT_CODECS = ["subrip", "srt", "ass", "ssa", "webvtt", "mov_text", "text"];
 const SPECIAL_DISPOSITIONS = [
   "visual_impaired",
@@ -86,7 +94,7 @@ function numberIn(text: string | undefined): number | undefined {
   return Number.isFinite(Number(text)) ? Number(text) : undefined;
 }
 
-function tagOf({ tags = {} }: ReportedStream, name: RegExp): string | undefined {
+function tagOf({ tags = {} }: Pick<ReportedStream, "tags">, name: RegExp): string | undefined {
   return Object.entries(tags).find(([key]) => name.test(key))?.[1];
 }
 
@@ -137,6 +145,16 @@ function isPlayable({ codec_type, width, channels }: ReportedStream): boolean {
   return Boolean(codec_type === "video" ? width : codec_type === "audio" && channels);
 }
 
+/** Ogg has them on the stream. */
+function tagsOf(format: Pick<ReportedStream, "tags">, oggStream: ReportedStream = { index: 0 }): Tags {
+  const text = (name: RegExp): string | undefined =>
+    (tagOf(format, name) ?? tagOf(oggStream, name))?.trim().slice(0, MAX_TAG_LENGTH) || undefined;
+  return {
+    title: text(/^title$/i)?.replace(/\s+/g, " "),
+    description: text(/^description$/i) ?? text(/^(synopsis|summary)$/i) ?? text(/^comment$/i),
+  };
+}
+
 function readReport({ streams: all = [], programs = [], format = {} }: Report): Probe {
   const formatName = format.format_name ?? "";
   // Of a whole multiplex, the first programme that was recorded.
@@ -153,6 +171,7 @@ function readReport({ streams: all = [], programs = [], format = {} }: Report): 
   const starts = streams.filter(isPlayable).flatMap(({ start_time }) => numberIn(start_time) ?? []);
   const start = isTransportStream && starts.length > 0 ? Math.min(...starts) : dataStart;
   return {
+    tags: tagsOf(format, formatName === "ogg" ? streams.at(0) : undefined),
     isTransportStream,
     start,
     lead: start - dataStart,

@@ -1,4 +1,5 @@
 /** Reads a guide for a station's services, into a form that costs next to nothing to hand to another thread. */
+import { statSync } from "node:fs";
 import { EitEngine, type EitOptions } from "../../content/epg/eit/engine.js";
 import { neededRate } from "../../content/epg/eit/repetition.js";
 import { type Channel, type Guide, type GuideEvent, HOUR } from "../../content/epg/guide.js";
@@ -21,6 +22,8 @@ export interface GuideOrder {
   options: Omit<EitOptions, "versions" | "warn">;
   services: GuideService[];
   strict?: boolean;
+  /** As the last load gave it. */
+  databaseInode?: number;
   /** Unix seconds. */
   now: number;
 }
@@ -38,6 +41,8 @@ export interface LoadedGuide {
   events: Map<number, PackedEvents>;
   /** The bit/s that all services' tables need, with the TDT and TOT. */
   rate: number;
+  /** Absent for an XMLTV file. */
+  databaseInode?: number;
 }
 
 export function titledEvent(title: string, start: number, stop: number): GuideEvent {
@@ -92,7 +97,10 @@ export function guideRate(
   return neededRate(trial, now);
 }
 
-export function loadGuide({ path, options, services, strict, now }: GuideOrder, warn: Warn): LoadedGuide {
+export function loadGuide(
+  { path, options, services, strict, databaseInode, now }: GuideOrder,
+  warn: Warn,
+): LoadedGuide {
   const engine = new EitEngine({ ...options, warn });
   const named = services.flatMap(({ channel }) => channel ?? []);
   const file = new GuideFile(path, {
@@ -100,6 +108,7 @@ export function loadGuide({ path, options, services, strict, now }: GuideOrder, 
     language: options.language,
     channels: named.length === services.length ? named : undefined,
     strict,
+    databaseInode,
     pack: (event) => engine.writer.pack(event),
     warn,
   });
@@ -119,5 +128,9 @@ export function loadGuide({ path, options, services, strict, now }: GuideOrder, 
       );
   }
   const ids = services.map(({ id }) => id);
-  return { events, rate: guideRate(options, ids, now, events) };
+  return {
+    events,
+    rate: guideRate(options, ids, now, events),
+    databaseInode: file.isDatabase ? statSync(path).ino : undefined,
+  };
 }

@@ -20,3 +20,11 @@ export function loadList(
   const digest = createHash("sha1").update(JSON.stringify(entries)).digest("base64");
   return { digest, entries: digest === known ? undefined : entries };
 }
+
+/** The clips that several entries stand for. */
+export function loadEntries(
+  { entries, options }: { entries: PlaylistEntry[]; options: PlaylistOptions },
+  warn: Warn,
+): PlaylistEntry[] {
+  return expandEntries(entries, warn, options);
+}

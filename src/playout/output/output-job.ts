@@ -16,13 +16,17 @@ export type OutputTask =
   | { kind: "server"; host: string; port: number; services: Listed[] }
   | { kind: "radio"; modulation: Modulation; radio: RadioOutput };
 
-export interface OutputJob {
-  task: OutputTask;
+/** A ring, and when its packets are due. */
+export interface RingJob {
   ring: SharedArrayBuffer;
   clock: SharedArrayBuffer;
   rate: number;
   /** The second of the stream at which the ring's first packet belongs. */
   start: number;
+}
+
+export interface OutputJob extends RingJob {
+  task: OutputTask;
 }
 
 /** `part` is a destination's place. One that is `disconnected` is well in itself, but has lost its peer. */

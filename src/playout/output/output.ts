@@ -4,6 +4,8 @@ import type { AirClock } from "./air-clock.js";
 
 /** In real time the stream is made this far ahead, which is the longest stall that the outputs ride out. */
 export const LEAD_SECONDS = 1.5;
+/** When an operator can steer it, it is made less far ahead, so that what is asked for shows within 3 s. */
+export const STEERED_LEAD_SECONDS = 0.9;
 export const RETRY_SECONDS = 2;
 /** Above about 170 Mbit/s, the lead is shortened to save memory. */
 const SHORT_LEAD = { bytes: 32e6, leastSeconds: 0.35 };
@@ -15,6 +17,8 @@ export function leadAt(rate: number): number {
 /** One place that the stream goes. Nothing that it does makes the stream's thread wait. */
 export interface Output {
   readonly name: string;
+  /** If it has several addresses, each one's. */
+  readonly partNames?: string[];
   /** Why it could not be opened, or has failed; absent while it works, or only waits for its peer. */
   readonly failure: Error | undefined;
   /** Whether it has failed in a way that no retry can mend. */

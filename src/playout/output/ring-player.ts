@@ -1,7 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 import { PACKET_BITS, PACKET_SIZE } from "../../core/packet.js";
 import { AirClock, MAX_CATCH_UP_MS } from "./air-clock.js";
-import type { OutputJob } from "./output-job.js";
+import type { RingJob } from "./output-job.js";
 import { PacketRing } from "./packet-ring.js";
 
 export interface RingReader {
@@ -16,7 +16,7 @@ export interface RingReader {
 }
 
 /** Plays a ring in real time, in turns, for a thread that has sockets or messages to look after too. */
-export async function playRing(job: OutputJob, reader: RingReader): Promise<void> {
+export async function playRing(job: RingJob, reader: RingReader): Promise<void> {
   const ring = new PacketRing(job.ring);
   const clock = new AirClock(job.clock);
   const packetSeconds = PACKET_BITS / job.rate;

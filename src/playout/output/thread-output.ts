@@ -59,6 +59,10 @@ export class ThreadOutput implements Output {
     this.followParts();
   }
 
+  get partNames(): string[] {
+    return [...namesOf(this.task).values()];
+  }
+
   get isFull(): boolean {
     return this.running !== undefined && this.running.ring.room < BATCH_SIZE;
   }

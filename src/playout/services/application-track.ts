@@ -38,7 +38,7 @@ export class ApplicationTrack implements Track<ServicePlan> {
   private events: Resource<EventList> | undefined;
   private fifo: FollowedFifo<EventFifo> | undefined;
   /** The names that may be fired. The FIFO's reader holds this very array. */
-  private readonly names: string[] = [];
+  readonly names: string[] = [];
   /** The names in the event object. None leaves it, since none may come back within 60 s. TS 102 809, B.2.4.1.3. */
   private listed: string[] = [];
   /** The latest first. */
@@ -91,13 +91,22 @@ export class ApplicationTrack implements Track<ServicePlan> {
     const { timed } = this;
     this.carousel.advance(until, this.rate);
     this.fifo?.tend();
-    for (const event of this.fifo?.reader?.poll() ?? []) this.fire(event, this.air.now());
+    for (const event of this.fifo?.reader?.poll() ?? []) this.fire(event);
     while (timed.length > 0 && timed[timed.length - 1].seconds * PCR_HZ < until) {
       const event = timed.pop() as TimedEvent;
       this.fire(event, event.seconds * PCR_HZ);
     }
     this.queuedUntil = until;
     return true;
+  }
+
+  fire(event: StreamEvent, time: number = this.air.now()): void {
+    const { eventQueue } = this;
+    const firer = new EventFirer(this.eventIds, this.air.versions, this.keyFor(""));
+    const packets = packetizeSections(eventQueue.pid, [firer.fire(event)]);
+    const start = Math.max(time, this.eventsFreeAt);
+    eventQueue.addPackets(packets, start, EVENT_PACKET_SPACING);
+    this.eventsFreeAt = start + (packets.length / PACKET_SIZE) * EVENT_PACKET_SPACING;
   }
 
   streams(): StreamEntry[] {
@@ -139,15 +148,6 @@ export class ApplicationTrack implements Track<ServicePlan> {
   /** What this service's keys among the versions start with. */
   private keyFor(what: string): string {
     return `service ${this.plan.id} ${what}`;
-  }
-
-  private fire(event: StreamEvent, time: number): void {
-    const { eventQueue } = this;
-    const firer = new EventFirer(this.eventIds, this.air.versions, this.keyFor(""));
-    const packets = packetizeSections(eventQueue.pid, [firer.fire(event)]);
-    const start = Math.max(time, this.eventsFreeAt);
-    eventQueue.addPackets(packets, start, EVENT_PACKET_SPACING);
-    this.eventsFreeAt = start + (packets.length / PACKET_SIZE) * EVENT_PACKET_SPACING;
   }
 
   /** The carousel holds the object that names the events, so they come first. */

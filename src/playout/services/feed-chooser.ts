@@ -12,28 +12,48 @@ const STANDBY_SECONDS = 20;
 /** It leaves the air so many seconds early, which the next slot's first frames need for their way to the decoder. */
 const HANDOVER_SECONDS = { television: 0.85, radio: 0.3 };
 
+/** What an operator wants of a service's feeds. */
+export interface FeedWishes {
+  /** Whether a clip has the air, so that the feed only stands by. */
+  displacesFeeds: boolean;
+  feed: FeedSettings | undefined;
+}
+
+interface Wanted {
+  current?: FeedSettings;
+  coming?: FeedSettings;
+  /** For how long that holds. */
+  seconds: number;
+}
+
 /** Keeps open the feed that a service should be playing, and the one that its schedule has next. */
 export class FeedChooser {
   /** The one that is wanted on air. */
   current: Feed | undefined;
+  /** What last made that another. */
+  latestChange: "edit" | "slot" | "operator" = "edit";
   private coming: Feed | undefined;
   private reviewAt = 0;
+  private obeyed: FeedWishes = { displacesFeeds: false, feed: undefined };
 
   constructor(
     private plan: ServicePlan,
     private readonly feeds: Feeds,
     private readonly pids: FeedPids,
+    private readonly wishes: FeedWishes,
     private readonly air: Air,
   ) {}
 
   /** After an edit, or when the clock has been set. */
   follow(plan: ServicePlan = this.plan): void {
     this.plan = plan;
-    this.review(this.air.now());
+    this.review(this.air.now(), "edit");
   }
 
   advance(until: number): void {
-    if (until >= this.reviewAt) this.review(until);
+    const { wishes, obeyed } = this;
+    const isSteered = wishes.displacesFeeds !== obeyed.displacesFeeds || wishes.feed !== obeyed.feed;
+    if (until >= this.reviewAt || isSteered) this.review(until, isSteered ? "operator" : "slot");
     this.current?.advance(until);
     this.coming?.standBy(until);
   }
@@ -43,8 +63,8 @@ export class FeedChooser {
     this.coming?.close();
   }
 
-  private review(time: number): void {
-    const wanted = this.wantedAt(this.air.unixAt(time));
+  private review(time: number, cause: FeedChooser["latestChange"]): void {
+    const wanted = this.steer(this.plannedAt(this.air.unixAt(time)));
     const earlier = this.current;
     const open = new Set([this.current, this.coming]);
     const feedFor = (settings: FeedSettings | undefined): Feed | undefined => {
@@ -57,11 +77,19 @@ export class FeedChooser {
     this.coming = wanted.coming && !this.current?.isOf(wanted.coming, this.plan) ? feedFor(wanted.coming) : undefined;
     for (const feed of open) feed?.close();
     this.reviewAt = time + wanted.seconds * PCR_HZ;
-    if (this.current !== earlier) this.air.describeAgain();
+    if (this.current === earlier) return;
+    this.latestChange = cause;
+    this.air.describeAgain();
   }
 
-  /** With the seconds for which that holds. */
-  private wantedAt(now: number): { current?: FeedSettings; coming?: FeedSettings; seconds: number } {
+  private steer(planned: Wanted): Wanted {
+    const { displacesFeeds, feed } = this.wishes;
+    this.obeyed = { displacesFeeds, feed };
+    const current = feed ?? planned.current;
+    return displacesFeeds ? { coming: current ?? planned.coming, seconds: planned.seconds } : { ...planned, current };
+  }
+
+  private plannedAt(now: number): Wanted {
     const { settings } = this.plan;
     const { feed, schedule, radio } = settings;
     if (!schedule || feedsOf(settings).length === 0) return { current: feed, seconds: Number.POSITIVE_INFINITY };

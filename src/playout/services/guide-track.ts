@@ -10,9 +10,17 @@ import { PACKET_BITS } from "../../core/packet.js";
 import type { PidQueue } from "../../multiplexer/pid-queue.js";
 import { EIT_PID, TIME_PID } from "../../psi/live/pids.js";
 import { Resource } from "../background/resource.js";
-import { type GuideOrder, type GuideService, guideRate, type LoadedGuide, unpack } from "../loaders/guide.js";
+import {
+  type GuideOrder,
+  type GuideService,
+  guideRate,
+  type LoadedGuide,
+  type PackedEvents,
+  unpack,
+} from "../loaders/guide.js";
 import type { Plan } from "../settings/plan.js";
 import type { Feed } from "./feed.js";
+import { OwnSchedules, type Unlisted } from "./own-schedules.js";
 import { type Air, type ClaimQueue, isSame, type StreamEntry, type Track } from "./track.js";
 
 /** So many services of a new guide are laid out in each stride of the stream. */
@@ -37,7 +45,7 @@ function optionsOf({ settings }: Plan): GuideOrder["options"] {
     nationalEncoding: settings.locality.nationalEncoding,
     language: settings.language,
     timeZone: settings.timezone,
-    kinds: settings.guide === undefined ? ["pf"] : ["pf", "schedule"],
+    kinds: ["pf", "schedule"],
   };
 }
 
@@ -48,10 +56,20 @@ function servicesOf({ services }: Plan): GuideService[] {
 /** The bit/s that a plan's now/next, TDT and TOT need, with no guide. */
 export function leastGuideRate(plan: Plan, now: number): number {
   return guideRate(
-    optionsOf(plan),
+    { ...optionsOf(plan), kinds: plan.settings.guide === undefined ? ["pf"] : ["pf", "schedule"] },
     plan.services.map(({ id }) => id),
     now,
   );
+}
+
+/** What a multiplex tells its guide. */
+export interface GuideSources {
+  /** What each service says that it plays, now and next. */
+  ownEvents: ReadonlyMap<number, readonly GuideEvent[]>;
+  /** The services that play clips or have a schedule. */
+  programmed(): Unlisted[];
+  /** In bit/s, just now: what the guide has been given, how fast it may send what is due, and what is spare besides. */
+  rates: { readonly given: number; readonly pace: number; readonly spare: number };
 }
 
 /** The EIT, TDT and TOT: from the guide, or else from a service's feed, or else from what it plays. */
@@ -62,7 +80,9 @@ export class GuideTrack implements Track<Plan> {
   private engine!: EitEngine;
   private carousel!: EitCarousel;
   private feed!: GuideFeed;
+  private ownSchedules!: OwnSchedules;
   private resource: Resource<LoadedGuide> | undefined;
+  private databaseInode: number | undefined;
   private applying: Steps<void> | undefined;
   private time: number;
   /** The services whose events in the guide have all ended. */
@@ -70,14 +90,9 @@ export class GuideTrack implements Track<Plan> {
   private readonly relayed = new Map<number, Relayed>();
   private readonly staleness: Condition;
 
-  /**
-   * @param ownEvents what each service says that it plays
-   * @param rate the bit/s that it may use just now
-   */
   constructor(
     private plan: Plan,
-    private readonly ownEvents: ReadonlyMap<number, readonly GuideEvent[]>,
-    private readonly rate: () => number,
+    private readonly sources: GuideSources,
     claim: ClaimQueue,
     private readonly air: Air,
   ) {
@@ -107,6 +122,7 @@ export class GuideTrack implements Track<Plan> {
     for (const { id } of earlier.services) {
       if (plan.services.some((service) => service.id === id)) continue;
       this.feed.forget(id);
+      this.ownSchedules.forget(id);
       this.engine.removeService(id);
       this.exhausted.delete(id);
       this.relayed.delete(id);
@@ -116,8 +132,10 @@ export class GuideTrack implements Track<Plan> {
 
   /** Says that a service's entry in `ownEvents` has changed. */
   announce(id: number): void {
-    const events = this.ownEvents.get(id);
-    if (events && this.feed.endOf(id) === undefined) this.engine.setEvents(id, events);
+    const events = this.sources.ownEvents.get(id);
+    if (!events || this.feed.endOf(id) !== undefined) return;
+    if (!this.engine.hasScheduleApart(id)) this.engine.setSchedule(id, this.isScheduleOwed(id) ? [] : "none");
+    this.engine.setEvents(id, events);
   }
 
   /** Says which feed a service has just now. */
@@ -137,7 +155,9 @@ export class GuideTrack implements Track<Plan> {
   advance(until: number): boolean {
     const { carousel, queues } = this;
     this.applySome(SERVICES_AT_A_TIME);
-    carousel.rate = this.rate();
+    const { given, pace, spare } = this.sources.rates;
+    this.ownSchedules.advance();
+    carousel.rate = Math.max(pace, given + Math.min(spare, this.ownSchedules.rate));
     for (const { rate } of this.relayed.values()) carousel.rate += rate;
     const spacing = (PACKET_BITS * PCR_HZ) / carousel.rate;
     const unixAtZero = this.air.unixAt(0);
@@ -178,10 +198,22 @@ export class GuideTrack implements Track<Plan> {
     this.engine = new EitEngine({ ...optionsOf(this.plan), versions, warn });
     this.carousel = new EitCarousel(this.engine, 1);
     this.feed = new GuideFeed(this.engine, warn);
+    this.ownSchedules = new OwnSchedules(this.engine, this.unlisted, () => this.sources.rates.spare, this.air);
     this.exhausted.clear();
     this.relayed.clear();
     this.markScrambled();
-    for (const id of this.ownEvents.keys()) this.announce(id);
+    for (const id of this.sources.ownEvents.keys()) this.announce(id);
+  }
+
+  private readonly unlisted = (): Unlisted[] =>
+    this.isTried && !this.applying
+      ? this.sources.programmed().filter(({ id }) => this.feed.endOf(id) === undefined)
+      : [];
+
+  /** Whether the SDT promises a schedule that will not be made from the service's own slots or clips. */
+  private isScheduleOwed(id: number): boolean {
+    const { settings, services } = this.plan;
+    return settings.guide !== undefined && services.some((each) => each.id === id && each.settings.feed);
   }
 
   private markScrambled(): void {
@@ -203,9 +235,11 @@ export class GuideTrack implements Track<Plan> {
         kind: "guide",
         name: path,
         paths: [path],
-        load: (warn) => air.host.run("loadGuide", { ...order, now: air.unixAt(air.now()) }, warn),
+        load: (warn) =>
+          air.host.run("loadGuide", { ...order, databaseInode: this.databaseInode, now: air.unixAt(air.now()) }, warn),
         use: (guide, isFirst) => {
           this.neededRate = guide.rate;
+          this.databaseInode = guide.databaseInode;
           this.applying = this.apply(path, guide, isFirst);
           if (!air.isOnAir || !air.isRealTime) this.applySome(Number.POSITIVE_INFINITY);
           if (!isFirst) air.noteEdit("accepted");
@@ -232,6 +266,7 @@ export class GuideTrack implements Track<Plan> {
       const hasEnded = events !== undefined && (events.times.at(-1) ?? 0) <= now;
       if (hasEnded) this.exhausted.add(id);
       else if (events || isNewQuery) this.exhausted.delete(id);
+      if (events && !hasEnded) this.ownSchedules.forget(id);
       if (hasEnded || (!events && isNewQuery)) this.fallBack(id);
     }
     const listings = services
@@ -241,11 +276,17 @@ export class GuideTrack implements Track<Plan> {
         return {
           service: id,
           channel: channel ?? name,
-          events: events && (() => unpack(events)),
+          events: events && (() => this.takeOver(id, events)),
           edition: events?.digest,
         };
       });
     yield* this.feed.apply(path, listings);
+  }
+
+  /** The guide's events are both now/next and the schedule. */
+  private takeOver(id: number, events: PackedEvents): GuideEvent[] {
+    this.engine.setSchedule(id, undefined);
+    return unpack(events);
   }
 
   private fallBack(id: number): void {

@@ -1,3 +1,4 @@
+import { DAY } from "../../content/epg/guide.js";
 import type { TimeZone } from "../../content/epg/time-zone.js";
 import { isWithinDates, type Period, periodAt, type Timed } from "../settings/schedule.js";
 import { shuffled } from "./shuffle.js";
@@ -6,12 +7,15 @@ import { shuffled } from "./shuffle.js";
 export const FILLER_SECONDS = 2;
 /** A slot that is entered no later than this starts from its beginning. */
 const ON_TIME_SECONDS = 1;
+/** A clip that is interrupted with less than so many seconds left is not returned to. */
+const LEAST_REMAINDER = 0.5;
 const EVER = Number.POSITIVE_INFINITY;
 
 export interface Item {
   /** Tells it from the others across edits. */
   readonly key: string;
   readonly title: string;
+  readonly description?: string;
   /** Whether it is still being made ready. It is passed over. */
   readonly isPending: boolean;
   /** Undefined while it cannot be played. */
@@ -24,6 +28,17 @@ export interface Slot<I> extends Partial<Timed> {
   items: readonly I[];
   repeat: boolean;
   shuffle?: boolean;
+  /** With one, the guide has the slot as a single programme. */
+  title?: string;
+  description?: string;
+}
+
+/** A programme, as the guide tells of it. */
+export interface Billing {
+  title: string;
+  description?: string;
+  start: number;
+  end: number;
 }
 
 export interface Turn<I> {
@@ -35,6 +50,10 @@ export interface Turn<I> {
   /** The Unix time at which it began, or would have. */
   start: number;
   end: number;
+  /** Absent for what an operator has put on air. */
+  period?: Period<Slot<I>>;
+  /** The programme that it is part of, if it is not one by itself. */
+  billing?: Billing;
 }
 
 /** Where a line-up was, for the next run. */
@@ -68,6 +87,13 @@ function itemsOf<I extends Item>(slot: Slot<I> | undefined, round: number | unde
 /** A slot's first round is numbered by when it starts, and a playlist's by when it was first played. */
 function firstRound({ start }: Period<unknown>, now: number): number {
   return Math.floor(Number.isFinite(start) ? start : now);
+}
+
+/** A slot of several days is a programme for each. */
+function billingAt({ slot, start: slotStart, end }: Period<Slot<Item>>, now: number): Billing | undefined {
+  if (slot?.title === undefined) return undefined;
+  const start = slotStart + DAY * Math.floor((now - slotStart) / DAY);
+  return { title: slot.title, description: slot.description, start, end: Math.min(end, start + DAY) };
 }
 
 /** Where the item with that key is now: where it was if it still is, since a list may name a clip twice. */
@@ -133,7 +159,10 @@ export class Lineup<I extends Item> {
 
   /** A schedule goes to where the new time says. A playlist plays on. */
   moveClock(seconds: number): void {
-    if (this.turn) this.turn = { ...this.turn, start: this.turn.start + seconds, end: this.turn.end + seconds };
+    if (this.turn) {
+      this.turn.start += seconds;
+      this.turn.end += seconds;
+    }
     for (const place of this.places) place.start += seconds;
     if (this.slots.at(0)?.at) this.cutShort();
   }
@@ -152,17 +181,48 @@ export class Lineup<I extends Item> {
     return turn;
   }
 
-  /** The turns that would follow the current one. */
-  foresee(count: number): Turn<I>[] {
-    const copy = this.copy();
-    const turns: Turn<I>[] = [];
-    let time = this.turn?.end ?? EVER;
-    while (turns.length < count && Number.isFinite(time)) {
-      const turn = copy.next(time);
-      turns.push(turn);
-      time = turn.end;
-    }
-    return turns;
+  /** Says that something else has the air from then. A playlist will go on from there, and a schedule by the clock. */
+  interrupt(now: number): void {
+    const { turn, period } = this;
+    const isAtJoin = !period?.slot?.at && turn !== undefined && now > turn.end - LEAST_REMAINDER;
+    if (isAtJoin || (this.isAdrift && this.resumed)) return;
+    this.resumed = this.placeAt(now);
+    this.places = [];
+    this.isAdrift = true;
+  }
+
+  /** Says that the latest turn's first picture is shown so many seconds later than was planned, or earlier. */
+  delay(seconds: number): void {
+    const place = this.turn?.item && this.places.at(-1);
+    if (place) place.start += seconds;
+  }
+
+  /** When the next slot starts. */
+  slotEndAt(now: number): number {
+    const { period } = this;
+    const isKnown = period !== undefined && !this.isAdrift && now >= period.start && now < period.end;
+    return (isKnown ? period : this.periodAt(now)).end;
+  }
+
+  /** When the slot that is on then started. */
+  slotStartAt(now: number): number {
+    return this.periodAt(now).start;
+  }
+
+  /** What `next` would give. */
+  turnAt(now: number): Turn<I> {
+    return this.copy().next(now);
+  }
+
+  copy(): Lineup<I> {
+    const copy = new Lineup(this.slots, this.zone, this.resumed);
+    copy.period = this.period;
+    copy.turn = this.turn;
+    copy.index = this.index;
+    copy.round = this.round;
+    copy.places = this.places;
+    copy.isAdrift = this.isAdrift;
+    return copy;
   }
 
   /** The item on air, those that follow it whether or not they are ready, and the first of the next slot. */
@@ -194,19 +254,6 @@ export class Lineup<I extends Item> {
   private cutShort(): void {
     this.cutAt = -EVER;
     this.isAdrift = true;
-  }
-
-  private copy(): Lineup<I> {
-    const copy = new Lineup(this.slots, this.zone, this.resumed);
-    copy.period = this.period;
-    copy.index = this.index;
-    copy.round = this.round;
-    copy.isAdrift = this.isAdrift;
-    return copy;
-  }
-
-  private turnAt(now: number): Turn<I> {
-    return this.copy().next(now);
   }
 
   private periodAt(now: number): Period<Slot<I>> {
@@ -241,7 +288,9 @@ export class Lineup<I extends Item> {
 
   /** The turn that is on, `elapsed` seconds after the start of the item at `from`. */
   private seek(from: number, elapsed: number, now: number): Turn<I> {
-    const { slot, end } = this.period as Period<Slot<I>>;
+    const period = this.period as Period<Slot<I>>;
+    const { slot, end } = period;
+    const billing = billingAt(period, now);
     const items = slot?.items ?? [];
     const lengthAt = (order: readonly I[], index: number): number => {
       const { dates } = order[index];
@@ -268,10 +317,10 @@ export class Lineup<I extends Item> {
       this.index = index;
       this.round = stepRound;
       const start = now - offset;
-      return { kind: "clip", item: order[index], offset, start, end: Math.min(end, start + length) };
+      return { kind: "clip", item: order[index], offset, start, end: Math.min(end, start + length), period, billing };
     }
     const isPlanned = !slot || (!slot.repeat && items.length > 0 && !items.some(({ isPending }) => isPending));
     if (isPlanned) this.index = items.length;
-    return { kind: isPlanned ? "gap" : "wait", offset: 0, start: now, end };
+    return { kind: isPlanned ? "gap" : "wait", offset: 0, start: now, end, period, billing };
   }
 }

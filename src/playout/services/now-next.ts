@@ -1,5 +1,6 @@
-import { DAY, type GuideEvent, HOUR } from "../../content/epg/guide.js";
+import { type GuideEvent, HOUR } from "../../content/epg/guide.js";
 import { titledEvent } from "../loaders/guide.js";
+import { billingOf, eventOf } from "./forecast.js";
 import type { Item, Turn } from "./lineup.js";
 
 /** The most seconds from a service's start to its first picture. */
@@ -17,9 +18,7 @@ export class NowNext {
 
   /** @param turns the one that is on or about to be, and those that will follow it @param name the service's */
   follow(turns: readonly Turn<Item>[], name: string, now: number): void {
-    const eventOf = ({ item, start, end }: Turn<Item>): GuideEvent =>
-      titledEvent(item?.title ?? name, Math.round(start), Math.round(Math.min(end, start + DAY)));
-    const [current, ...foreseen] = turns.map(eventOf);
+    const [current, ...foreseen] = turns.map((turn) => eventOf(billingOf(turn, name)));
     this.opening ??= { start: current.start, announcedStart: Math.floor(now) };
     const { start: firstStart, announcedStart } = this.opening;
     if (current.start === firstStart && firstStart - announcedStart <= START_DELAY)
@@ -28,6 +27,7 @@ export class NowNext {
     // Filler starts again every two seconds, but is one event.
     if (
       !turns[0].item &&
+      !turns[0].billing &&
       previous?.texts[0].title === name &&
       previous.stop > Math.min(current.stop - 2, current.start + HOUR)
     ) {

@@ -9,7 +9,8 @@ import { ClipReader, type Picture } from "../library/clip-reader.js";
 import { WAITING } from "../library/file-reader.js";
 import type { Media } from "../library/media.js";
 import type { Profile } from "../settings/profile.js";
-import { FILLER_SECONDS } from "./lineup.js";
+import type { Airings, Ending } from "./airings.js";
+import { FILLER_SECONDS, type Turn } from "./lineup.js";
 import { Music } from "./music.js";
 import { PesTrack } from "./pes-track.js";
 import type { Rundown } from "./rundown.js";
@@ -23,8 +24,10 @@ const START_DELAY = 0.9 * STAMP_HZ;
 const RADIO_STEP = 0.1 * STAMP_HZ;
 /** Sound and subtitles leave up to this long before their time stamps. */
 const SOUND_LEAD = 0.18 * STAMP_HZ;
-/** Kept free before a slot, for sending its first pictures. */
-const SLOT_LEAD = 0.4 * STAMP_HZ;
+/** Kept free before a slot, besides what its first pictures need, for those that lean on the last one before it. */
+const SLOT_MARGIN = 0.25 * STAMP_HZ;
+/** No picture that is shown this long before a slot can hold it up. */
+const SLOT_APPROACH = 2.5 * STAMP_HZ;
 /** A slot's first picture may be decoded this many frames before it is shown. */
 const REORDERED_FRAMES = 2;
 /** A clip whose pictures are later than this is not the one that was surveyed. */
@@ -44,14 +47,22 @@ export interface PlayerOptions {
   mainQueue: PidQueue;
   /** One for each language. */
   soundQueues: PidQueue[];
-  /** Told when a turn has been chosen, a second or two before it goes on air. */
+  airings: Airings;
+  /** Told when a turn has begun, a second or two before it goes on air. */
   onTurn(): void;
+  /** Told of a clip that cannot be read. */
+  onFault(clip: Clip, error: unknown): void;
 }
 
 /** One playing of a clip, or of filler. */
 interface Playing {
   /** It has sent nothing while `opening`. When `ending`, only its last sound is left to send. */
   phase: "opening" | "running" | "ending";
+  turn: Turn<Clip>;
+  /** Whether it has sent anything. */
+  hasBegun?: boolean;
+  /** Why it is ending, if it has been cut short. */
+  cause?: Ending;
   /** Absent for black and silence. */
   clip: Clip | undefined;
   media: Media;
@@ -97,6 +108,7 @@ export class Player {
     this.profile = profile;
     this.period = profile.video ? framePeriod(profile.video.frameRate) : 0;
     this.end = start + (profile.video ? START_DELAY : 2 * SOUND_LEAD);
+    this.hurryForSlot(start);
     this.latestDecoded = this.end - Math.round((1 + REORDERED_FRAMES) * this.period);
     this.pcrs = new PcrTrack(mainQueue, start * TICKS_PER_STAMP, start > 0 || air.isRealTime);
     this.video = profile.video && new VideoTrack(mainQueue, this.pcrs, profile.video, air.end);
@@ -160,6 +172,15 @@ export class Player {
     return Number.isFinite(unix) ? this.end + (unix - this.unixAtEnd) * STAMP_HZ : unix;
   }
 
+  /** A slot that starts before the first picture would be shown brings that forward, as far as sound allows. */
+  private hurryForSlot(start: number): void {
+    const slotTime = this.options.rundown.lineup.slotStartAt(this.unixAtEnd);
+    const slotStart = Math.round(this.timeOf(slotTime));
+    if (slotStart < start - SOUND_LEAD) return;
+    this.end = Math.max(slotStart, start + SOUND_LEAD);
+    this.slotTime = slotTime;
+  }
+
   private canPlay(clip: Clip | undefined): clip is Clip & { media: Media } {
     this.unanswered = this.unanswered.filter(({ reader }) => reader.isBusy);
     const isHeldUp = this.unanswered.length >= MAX_UNANSWERED || this.unanswered.some((each) => each.clip === clip);
@@ -167,9 +188,9 @@ export class Player {
   }
 
   private open(): Playing {
-    const { rundown, onTurn } = this.options;
+    const { rundown } = this.options;
     const notBefore = this.timeOf(this.slotTime);
-    const turn = rundown.lineup.next(Math.max(this.unixAtEnd, this.slotTime));
+    const turn = rundown.order.next(Math.max(this.unixAtEnd, this.slotTime));
     const clip = [turn.item, rundown.filler].find((candidate) => this.canPlay(candidate));
     const isOwn = clip !== undefined && clip === turn.item;
     const media = clip?.media ?? BLACK;
@@ -177,9 +198,8 @@ export class Player {
     if (turn.kind === "clip" && !isOwn) turn.end = turn.start + turn.offset + media.duration / STAMP_HZ;
     this.isStandingIn = !isOwn && turn.kind !== "gap";
     this.subtitles?.prepare(clip);
-    onTurn();
     const reader = new ClipReader(media, this.profile, from, (stretch) => this.air.host.openFile(stretch));
-    return { phase: "opening", clip, media, reader, from, notBefore, shift: 0 };
+    return { phase: "opening", turn, clip, media, reader, from, notBefore, shift: 0 };
   }
 
   /** Returns false if it has to wait. */
@@ -226,16 +246,22 @@ export class Player {
   /** A clip can end before any picture that is shown after all those sent, since none of them leans on it. */
   private mustMakeWay({ pes, pts, dts }: Picture, shift: number, video: VideoTrack): boolean {
     const { period } = this;
-    const { cutAt } = this.options.rundown.lineup;
+    const { cutAt, lineup } = this.options.rundown.order;
     if (cutAt === Number.POSITIVE_INFINITY || pts + shift < this.end - period / 2) return false;
     const cut = this.timeOf(cutAt) + period / 2;
     const isShownTooLate = pts + shift + period > cut;
     const isDecodedTooLate = dts + shift + (1 + REORDERED_FRAMES) * period > cut;
-    return isShownTooLate || isDecodedTooLate || video.arrivalOf(pes.length) / TICKS_PER_STAMP + SLOT_LEAD > cut;
+    if (isShownTooLate || isDecodedTooLate) return true;
+    if (pts + shift + SLOT_APPROACH < cut) return false;
+    const needs = lineup.turnAt(cutAt).item?.media?.video?.needs ?? [];
+    const slotDecodable = (video.arrivalOf(pes.length) + video.leadFor(needs)) / TICKS_PER_STAMP + SLOT_MARGIN;
+    return slotDecodable + REORDERED_FRAMES * period > cut;
   }
 
   private makeWay(playing: Playing): void {
-    this.slotTime = this.options.rundown.lineup.cutAt;
+    const { cutAt, cutCause } = this.options.rundown.order;
+    this.slotTime = cutAt;
+    playing.cause = cutCause;
     playing.phase = "ending";
   }
 
@@ -253,7 +279,7 @@ export class Player {
   private sendRadio(playing: Playing): boolean {
     if (playing.phase === "opening") this.begin(playing, playing.from, this.end - playing.from);
     const clipEnd = playing.reader.failure ? this.end : playing.media.duration + playing.shift;
-    const cut = Math.round(this.timeOf(this.options.rundown.lineup.cutAt));
+    const cut = Math.round(this.timeOf(this.options.rundown.order.cutAt));
     this.end = Math.max(this.end, Math.min(clipEnd, cut, this.end + RADIO_STEP));
     this.latestDecoded = this.end;
     if (this.end >= cut) this.makeWay(playing);
@@ -267,18 +293,53 @@ export class Player {
     this.slotTime = Number.NEGATIVE_INFINITY;
     this.emptyClips = -1;
     for (const sound of this.sounds) {
-      if (playing.clip?.isSlide) sound.playMusic();
+      if (playing.clip?.isSlide && this.options.rundown.order.source !== "announcement") sound.playMusic();
       else sound.play(playing.reader, shift, from + shift);
     }
-    const end = Math.min(playing.media.duration + shift, this.timeOf(this.options.rundown.lineup.cutAt));
+    const end = Math.min(playing.media.duration + shift, this.timeOf(this.options.rundown.order.cutAt));
     this.subtitles?.play(from, from + shift, end - (from + shift));
+    this.tellOf(playing, from);
   }
 
-  private finish({ clip, reader }: Playing): void {
+  /** Gives the turn its real times, which a wait for a key frame or for the decoder's buffer may have moved. */
+  private tellOf(playing: Playing, from: number): void {
+    const { rundown, airings, name, onTurn } = this.options;
+    const { turn, clip, shift, media } = playing;
+    const { order } = rundown;
+    const time = (from + shift) * TICKS_PER_STAMP;
+    const start = this.air.unixAt(time);
+    const offset = from / STAMP_HZ;
+    const isOwn = clip !== undefined && clip === turn.item;
+    if (isOwn) {
+      if (order.source === "line-up") order.lineup.delay(start - offset - turn.start);
+      turn.start = start - offset;
+      turn.end = Math.min(
+        turn.start + media.duration / STAMP_HZ,
+        order.lineup.slotEndAt(start + this.period / STAMP_HZ),
+      );
+    }
+    const kind = !isOwn ? "filler" : order.source === "announcement" ? "announcement" : "clip";
+    playing.hasBegun = true;
+    airings.begin({
+      kind,
+      title: isOwn ? clip.title : name,
+      source: clip?.entry.file ?? "",
+      start,
+      offset: offset + (clip?.entry.in ?? 0),
+      time,
+      plannedSeconds: kind === "clip" ? turn.end - start : undefined,
+      passedSeconds: offset,
+      isPlanned: turn.kind === "gap",
+    });
+    onTurn();
+  }
+
+  private finish({ clip, reader, hasBegun, cause = "finished" }: Playing): void {
     reader.close();
     for (const sound of this.sounds) sound.stop();
     this.playing = undefined;
     this.emptyClips++;
-    if (clip && reader.failure) this.options.rundown.clips.fault(clip, reader.failure);
+    if (hasBegun) this.options.airings.end(reader.failure ? "failed" : cause);
+    if (clip && reader.failure) this.options.onFault(clip, reader.failure);
   }
 }

@@ -1,7 +1,10 @@
 import type { QueueGroup } from "../../multiplexer/queue-group.js";
 import type { ServiceSignalling } from "../../psi/live/multiplex-tables.js";
+import type { Clip } from "../library/clip.js";
 import { languagePids, pidOfRole, type ServicePlan, subtitleDisplayOf } from "../settings/plan.js";
 import { covers } from "../settings/profile.js";
+import type { Airings } from "./airings.js";
+import type { Announcer } from "./announcer.js";
 import type { Captions } from "./captions.js";
 import type { Feed } from "./feed.js";
 import { FeedChooser } from "./feed-chooser.js";
@@ -20,6 +23,8 @@ const TURNS_FORESEEN = 3;
 /** What belongs to the service, and so outlives a track that has to be made afresh. */
 export interface ProgrammeParts {
   rundown: Rundown;
+  announcer: Announcer;
+  airings: Airings;
   nowNext: NowNext;
   captions: Captions;
   feeds: Feeds;
@@ -32,6 +37,7 @@ export class ProgrammeTrack implements Track<ServicePlan> {
   private readonly feeds: FeedChooser;
   private player: Player | undefined;
   private subtitles: SubtitleTrack | undefined;
+  private airedFeed: Feed | undefined;
   private announcedRevision = -1;
 
   constructor(
@@ -39,7 +45,7 @@ export class ProgrammeTrack implements Track<ServicePlan> {
     private readonly parts: ProgrammeParts,
     private readonly air: Air,
   ) {
-    this.feeds = new FeedChooser(plan, parts.feeds, parts.feedPids, air);
+    this.feeds = new FeedChooser(plan, parts.feeds, parts.feedPids, parts.rundown.order, air);
     this.follow(plan);
   }
 
@@ -78,14 +84,17 @@ export class ProgrammeTrack implements Track<ServicePlan> {
     this.feeds.follow(plan);
     const hasSameTracks = isSame(plan.treatment.languages, earlier.treatment.languages);
     if (hasSameTracks && covers(plan.format.profile, earlier.format.profile)) this.player?.retune(plan.format.profile);
-    else this.stopPlayer(earlier);
+    else this.restartPlayer(earlier);
     this.followSubtitles();
     if (this.player) this.player.subtitles = this.subtitles;
     this.announcedRevision = -1;
   }
 
   advance(until: number): boolean {
+    const { rundown, announcer } = this.parts;
+    rundown.order.announce(announcer.choose(), this.air.unixAt(until));
     this.feeds.advance(until);
+    this.noteFeed();
     if (this.feed?.isOnAir) {
       this.stopPlayer();
       return true;
@@ -98,7 +107,7 @@ export class ProgrammeTrack implements Track<ServicePlan> {
       return isDone;
     } catch (error) {
       // The bug may be one that only this clip brings out, so the next player leaves it alone for a while.
-      if (player.clip) this.parts.rundown.clips.fault(player.clip, error);
+      if (player.clip) this.fault(player.clip, error);
       throw error;
     }
   }
@@ -120,8 +129,9 @@ export class ProgrammeTrack implements Track<ServicePlan> {
   tend(): void {
     const { rundown } = this.parts;
     rundown.tend();
+    this.parts.announcer.clips.tend();
     if (this.air.isRealTime) this.subtitles?.lookAhead(rundown.coming());
-    if (this.feed || rundown.revision !== this.announcedRevision) this.announce();
+    if (this.feed || this.revision !== this.announcedRevision) this.announce();
   }
 
   reload(): void {
@@ -139,6 +149,42 @@ export class ProgrammeTrack implements Track<ServicePlan> {
     this.stopPlayer();
     this.feeds.close();
     this.subtitles?.stop();
+  }
+
+  private get revision(): number {
+    const { rundown } = this.parts;
+    return rundown.revision + rundown.order.revision;
+  }
+
+  private fault(clip: Clip, error: unknown): void {
+    for (const { clips } of [this.parts.rundown, this.parts.announcer]) clips.fault(clip, error);
+  }
+
+  /** Notes a feed that has taken the air, or has left it. */
+  private noteFeed(): void {
+    const { air, airedFeed } = this;
+    const { airings, rundown } = this.parts;
+    const { order } = rundown;
+    const feed = this.feed?.isOnAir ? this.feed : undefined;
+    if (feed === airedFeed) return;
+    this.airedFeed = feed;
+    if (airedFeed === undefined) airings.end("feed");
+    else if (airedFeed === this.feed) airings.end("failed");
+    else if (order.isAnnouncing) airings.end("announcement");
+    else airings.end(this.feeds.latestChange);
+    if (!feed) return;
+    const time = air.now();
+    const start = air.unixAt(time);
+    const billed = order.feed ? undefined : rundown.lineup.turnAt(start).billing?.title;
+    order.giveWay(start);
+    airings.begin({
+      kind: "feed",
+      title: billed ?? this.plan.settings.name,
+      source: feed.input.name,
+      start,
+      offset: 0,
+      time,
+    });
   }
 
   /** A change takes effect with the next clip. */
@@ -166,17 +212,22 @@ export class ProgrammeTrack implements Track<ServicePlan> {
 
   private announce(): void {
     const { rundown, nowNext } = this.parts;
-    const { lineup } = rundown;
-    const { name } = this.plan.settings;
+    const { order } = rundown;
+    const { name, schedule } = this.plan.settings;
     const now = this.air.unixAt(this.air.now());
-    this.announcedRevision = rundown.revision;
-    if (this.feed) nowNext.nameTheHours(name, now);
-    else if (lineup.turn) nowNext.follow([lineup.turn, ...lineup.foresee(TURNS_FORESEEN)], name, now);
+    this.announcedRevision = this.revision;
+    if (this.feed && (!schedule || order.feed)) {
+      nowNext.nameTheHours(name, now);
+      return;
+    }
+    const shown = this.feed ? order.copy() : order;
+    if (this.feed) shown.next(now);
+    if (shown.turn) nowNext.follow([shown.turn, ...shown.foresee(TURNS_FORESEEN)], name, now);
   }
 
   private startPlayer(): Player {
     const { plan } = this;
-    const { rundown, claim } = this.parts;
+    const { rundown, airings, claim } = this.parts;
     const player = new Player(
       {
         name: plan.settings.name,
@@ -184,12 +235,19 @@ export class ProgrammeTrack implements Track<ServicePlan> {
         rundown,
         mainQueue: claim(pidOfRole(plan, "main")),
         soundQueues: languagePids(plan, "sound").map(({ pid }) => claim(pid)),
+        airings,
         onTurn: () => this.announce(),
+        onFault: (clip, error) => this.fault(clip, error),
       },
       this.air,
     );
     player.subtitles = this.subtitles;
     return player;
+  }
+
+  private restartPlayer(earlier: ServicePlan): void {
+    if (this.player) this.parts.airings.end("edit");
+    this.stopPlayer(earlier);
   }
 
   /** @param plan the one that it was started under */

@@ -6,11 +6,13 @@ import type { EncodeQueue } from "../library/encode-queue.js";
 import type { Media } from "../library/media.js";
 import { type PlaylistEntry, type PlaylistOptions, withOwnTimes } from "../library/playlist.js";
 import type { LoadedList } from "../loaders/list.js";
+import { feedsOf } from "../settings/feed-settings.js";
 import { musicEntries, namedEntries, slotsOf } from "../settings/multiplex-file.js";
 import type { ServicePlan } from "../settings/plan.js";
 import { covers, type Profile } from "../settings/profile.js";
 import type { Treatment } from "../settings/treatment.js";
 import { Lineup, type Place } from "./lineup.js";
+import { RunningOrder } from "./running-order.js";
 import { type Air, CHANGE_IGNORED, isSame } from "./track.js";
 
 const CLIPS_FORESEEN = 3;
@@ -32,6 +34,7 @@ interface List {
 export class Rundown implements ClipOwner {
   readonly clips: ClipSet;
   readonly lineup: Lineup<Clip>;
+  readonly order: RunningOrder<Clip>;
   /** A clip to play in place of black and silence. */
   filler: Clip | undefined;
   /** What plays behind slides. */
@@ -56,6 +59,7 @@ export class Rundown implements ClipOwner {
   ) {
     this.clips = new ClipSet(this, encodes, air);
     this.lineup = new Lineup([], air.zone, place);
+    this.order = new RunningOrder(this.lineup);
     this.emptiness = air.conditions.open("list", plan.settings.name);
     this.cacheFolder = encodes.folder;
     this.watchLogo();
@@ -84,9 +88,20 @@ export class Rundown implements ClipOwner {
     return [...this.lists.values()].find(({ entries }) => !entries)?.resource.failure;
   }
 
+  /** The clips that an operator may put on air. */
+  get playable(): Clip[] {
+    return [...this.clips.all].filter((clip) => !clip.entry.isMusic);
+  }
+
   coming(): Clip[] {
+    const { cued } = this.order;
     const coming = this.lineup.coming(CLIPS_FORESEEN, this.unixNow());
-    return [...coming, ...(this.filler ? [this.filler] : []), ...this.music.slice(0, 1)];
+    return [
+      ...(cued && "clip" in cued ? [cued.clip] : []),
+      ...coming,
+      ...(this.filler ? [this.filler] : []),
+      ...this.music.slice(0, 1),
+    ];
   }
 
   follow(plan: ServicePlan): void {
@@ -102,6 +117,7 @@ export class Rundown implements ClipOwner {
       settings.filler,
       settings.music,
       !settings.feed,
+      feedsOf(settings).length > 0 && settings.name,
       lists,
     ];
     if (!isSame(sourcesOf(plan), sourcesOf(earlier))) this.openLists();
@@ -129,6 +145,7 @@ export class Rundown implements ClipOwner {
     const { clips } = this;
     const slots = slotsOf(settings).map(({ play, ...slot }) => ({
       ...slot,
+      title: slot.title ?? (slot.feed && settings.name),
       items: play.flatMap((entry) => this.clipsOf(entry)),
     }));
     const isEmpty = !settings.feed && slots.every(({ items }) => items.length === 0);

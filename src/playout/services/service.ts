@@ -12,6 +12,7 @@ import type { Clip } from "../library/clip.js";
 import type { EncodeQueue } from "../library/encode-queue.js";
 import type { Format } from "../library/format.js";
 import type { Media } from "../library/media.js";
+import { feedsOf } from "../settings/feed-settings.js";
 import { type MultiplexSettings, namingOf } from "../settings/multiplex-file.js";
 import {
   findFormat,
@@ -24,6 +25,8 @@ import {
 } from "../settings/plan.js";
 import { misfit, widened } from "../settings/profile.js";
 import type { SavedService } from "../state-file.js";
+import { Airings, type EndedAiring } from "./airings.js";
+import { Announcer } from "./announcer.js";
 import { ApplicationTrack } from "./application-track.js";
 import { Captions } from "./captions.js";
 import type { Feed } from "./feed.js";
@@ -46,6 +49,8 @@ export interface Facilities {
   /** Whether the multiplex has room for the service with that plan. */
   hasRoomFor(plan: ServicePlan): boolean;
   announce(id: number, events: GuideEvent[]): void;
+  /** Told of each thing that has left the air. */
+  onAired(plan: ServicePlan, airing: EndedAiring): void;
 }
 
 /** The tracks that a service has only if its settings ask for them. */
@@ -59,6 +64,8 @@ function isWanted(track: (typeof OPTIONAL_TRACKS)[number], { settings }: Service
 export class Service {
   readonly queues: QueueGroup;
   readonly rundown: Rundown;
+  readonly announcer: Announcer;
+  readonly airings = new Airings();
   scrambler: Stage | undefined;
   private readonly programme: Supervised<ProgrammeTrack>;
   private readonly tracks = new Map<string, Supervised<Track<ServicePlan>>>();
@@ -83,9 +90,12 @@ export class Service {
     this.feedPids = new FeedPids(feeds.pids, saved?.feedPids ?? []);
     this.eventIds = new Map(saved?.eventIds);
     this.rundown = new Rundown(plan, saved?.place, encodes, air, (media) => this.makeRoomFor(media));
+    this.announcer = new Announcer(plan, encodes, air);
     const nowNext = new NowNext((events) => facilities.announce(this.plan.id, events));
     const parts = {
       rundown: this.rundown,
+      announcer: this.announcer,
+      airings: this.airings,
       nowNext,
       captions: this.captions,
       feeds,
@@ -105,6 +115,11 @@ export class Service {
   /** The feed that it should be playing. */
   get feed(): Feed | undefined {
     return this.programme.part?.feed;
+  }
+
+  /** Absent if it has none, or while that is down. */
+  get application(): ApplicationTrack | undefined {
+    return this.tracks.get("hbbtv")?.part as ApplicationTrack | undefined;
   }
 
   get isTried(): boolean {
@@ -127,6 +142,9 @@ export class Service {
     const earlier = this.plan;
     this.plan = plan;
     this.rundown.follow(plan);
+    this.announcer.follow(plan);
+    const { order } = this.rundown;
+    if (order.feed && !feedsOf(plan.settings).some((feed) => isSame(feed, order.feed))) order.resume();
     for (const name of OPTIONAL_TRACKS) {
       if (isWanted(name, plan)) continue;
       this.tracks.get(name)?.close();
@@ -155,6 +173,12 @@ export class Service {
     for (const track of this.tracks.values()) track.tend();
     this.each((track) => track.tend());
     this.reviewFormat();
+    this.reportAired();
+  }
+
+  /** Reports what has left the air since it was last called. */
+  reportAired(): void {
+    for (const airing of this.airings.takeEnded(this.air.played())) this.facilities.onAired(this.plan, airing);
   }
 
   reload(): void {
@@ -165,7 +189,10 @@ export class Service {
     this.programme.attempt((track) => track.moveClock(seconds));
   }
 
-  close(): void {
+  close(ending: "stopped" | "edit"): void {
+    this.reportAired();
+    for (const airing of this.airings.cutOff(this.air.played(), ending)) this.facilities.onAired(this.plan, airing);
+    this.announcer.clips.close();
     for (const track of this.tracks.values()) track.close();
     this.tracks.clear();
     this.rundown.close();
@@ -209,7 +236,7 @@ export class Service {
         stream_loop: components.streams,
       },
       sdt: {
-        EIT_schedule_flag: multiplex.guide !== undefined || feed?.sdt?.EIT_schedule_flag === true,
+        EIT_schedule_flag: multiplex.guide !== undefined || !settings.feed || feed?.sdt?.EIT_schedule_flag === true,
         EIT_present_following_flag: true,
         free_CA_mode: key !== undefined || (feed?.isOnAir && feed.sdt?.free_CA_mode) === true,
         service_descriptor_loop: [namingOf(settings, multiplex, type), ...descriptors],

@@ -15,6 +15,8 @@ export interface Air extends Surroundings {
   readonly end: number;
   /** The time of the next packet to leave. */
   now(): number;
+  /** The time of the packet that is going on air. */
+  played(): number;
   /** The Unix time, in seconds, at which that time goes on air. */
   unixAt(time: number): number;
   /** Has the tables made again before the next packet. */

@@ -81,15 +81,17 @@ export class VideoTrack {
     return this.sentUntil + (PesPacketizer.packetsFor(size) + JOIN_MARGIN_PACKETS) * this.buffer.packetTime;
   }
 
-  /** The earliest that a clip's first picture can be decoded, if no later one is to be late. */
-  earliestStart(firstSize: number, needs: SurveyedVideo["needs"]): number {
+  /** How long before a clip's first picture is decoded its sending must start, if no later one is to be late. */
+  leadFor(needs: SurveyedVideo["needs"]): number {
     const leads = needs.map(
       ([packets, time]) => (packets + JOIN_MARGIN_PACKETS) * this.buffer.packetTime - time * TICKS_PER_STAMP,
     );
-    return Math.max(
-      this.arrivalOf(firstSize),
-      this.sentUntil + Math.min(MAX_LEAD * TICKS_PER_STAMP, Math.max(0, ...leads)),
-    );
+    return Math.min(MAX_LEAD * TICKS_PER_STAMP, Math.max(0, ...leads));
+  }
+
+  /** The earliest that a clip's first picture can be decoded. */
+  earliestStart(firstSize: number, needs: SurveyedVideo["needs"]): number {
+    return Math.max(this.arrivalOf(firstSize), this.sentUntil + this.leadFor(needs));
   }
 
   /** Returns by how much the picture will be late, which is below 0 if all is well. */

@@ -3,6 +3,7 @@
 import { dirname, resolve } from "node:path";
 import { checkUpdateRate } from "../../content/dsmcc/software-update.js";
 import { type Locality, localityOf, parseCountry } from "../../content/epg/locality.js";
+import { TimeZone } from "../../content/epg/time-zone.js";
 import { DataError, UsageError, type Warn } from "../../core/errors.js";
 import { integer } from "../../io/command-line/values.js";
 import { withoutAddresses } from "../../io/stream-address.js";
@@ -15,10 +16,10 @@ import { TableError, within } from "../../psi/syntax/error.js";
 import { inPreferredTable } from "../../psi/text/table-choice.js";
 import { type Destination, parseDestination, parseServiceDestination, placeOf } from "../output/destination.js";
 import { audio, entry, logo, loudness, slideSeconds, subtitles, video } from "./clip-settings.js";
-import { feed } from "./feed-settings.js";
+import { type FeedSettings, feed } from "./feed-settings.js";
 import { language, matching, oneOf, path, rate, whole, words } from "./kinds.js";
 import { inNetwork, modulation } from "./radio.js";
-import { parseStartTime, type Timed, WEEKDAYS } from "./schedule.js";
+import { findClash, parseStartTime, type Timed, WEEKDAYS } from "./schedule.js";
 import {
   defaulted,
   group,
@@ -58,10 +59,13 @@ const slotFields = group({
   feed: optional(feed, "a live stream to play; any clips then stand in while it is silent"),
   repeat: defaulted(yesOrNo, true, "whether the clips loop, rather than give way to filler"),
   shuffle: optional(yesOrNo, "by default the service's"),
+  title: optional(words, "makes the slot one programme in the guide, with this title"),
+  description: optional(words, "of that programme"),
 });
 
 const slot = mapped(slotFields, ({ play, ...rest }) => {
   if (!play && !rest.feed) throw new UsageError("a slot needs play, or feed");
+  if (rest.description && !rest.title) throw new UsageError("a slot's description needs a title");
   return { ...rest, play: play ?? [] };
 });
 
@@ -167,7 +171,7 @@ const fields = group({
     timeZone,
     "of schedules, the guide and the time tables; by default the country's, or else the system's",
   ),
-  guide: optional(path, "an XMLTV file or an epg-web database"),
+  guide: optional(path, "an XMLTV file or an epg-web database; without one, the slots and playlists are the guide"),
   cache: optional(
     group(
       {
@@ -179,6 +183,8 @@ const fields = group({
     "where encoded clips are kept",
   ),
   state: optional(path, "the file that brings back what was on air after a restart; by default one in $XDG_STATE_HOME"),
+  as_run: optional(path, "a CSV file that gets a line for each thing played"),
+  announcements: optional(listOf(entry), "pictures and clips that are kept ready, for an operator to put on air"),
   firmware: optional(
     group({
       image: required(path, "the firmware file"),
@@ -196,10 +202,17 @@ export type MultiplexSettings = Read<typeof fields> & { locality: Locality & { o
 export type ServiceSettings = Read<typeof service>;
 export type Entry = Pick<Read<typeof entry>, "file"> & Partial<Read<typeof entry>> & { isMusic?: boolean };
 
+interface WrittenSlot extends Partial<Timed> {
+  play: Entry[];
+  repeat: boolean;
+  shuffle: boolean;
+  feed?: FeedSettings;
+  title?: string;
+  description?: string;
+}
+
 /** A playlist or a folder is one slot, with no time. */
-export function slotsOf(
-  service: ServiceSettings,
-): (Partial<Timed> & { play: Entry[]; repeat: boolean; shuffle: boolean })[] {
+export function slotsOf(service: ServiceSettings): WrittenSlot[] {
   const { playlist, folder, schedule, shuffle, duration } = service;
   const fromFolder: Entry[] = folder === undefined ? [] : [{ file: folder }];
   return (schedule ?? [{ play: playlist ?? fromFolder, repeat: true, shuffle }]).map((slot) => ({
@@ -295,6 +308,7 @@ export const multiplexSettings: Setting<MultiplexSettings> = mapped(fields, (giv
     throw within(new TableError(`give from 1 to ${MAX_SERVICES}`), "services");
   if (settings.rate && settings.modulation)
     throw within(new TableError("the modulation sets the rate; give only one of them"), "rate");
+  const zone = new TimeZone(settings.timezone);
   const places = new Set(settings.to.map(placeOf));
   for (const [index, each] of services.entries()) {
     for (const place of each.to?.map(placeOf) ?? []) {
@@ -306,6 +320,11 @@ export const multiplexSettings: Setting<MultiplexSettings> = mapped(fields, (giv
           "to",
         );
       places.add(place);
+    }
+    const clash = findClash(each.schedule ?? [], zone);
+    if (clash) {
+      const problem = `it starts at the same time as slot ${clash[0] + 1}; give it another time, or other days`;
+      throw within(new TableError(problem), "services", index, "schedule", clash[1]);
     }
     const shared = (["name", "id", "number"] as const).find(
       (key) => each[key] !== undefined && services.findIndex((other) => other[key] === each[key]) < index,

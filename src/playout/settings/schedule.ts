@@ -68,13 +68,36 @@ export interface Period<Slot> {
   end: number;
 }
 
-/** The slot that is on at that Unix time. Of two that start together, the later in the list wins. */
+/** A slot on a date comes before one on certain days, and that before one on every day. */
+function precedenceOf({ at, days }: Timed): number {
+  if ("once" in at) return 2;
+  return days ? 1 : 0;
+}
+
+/** The places of two slots that start together, and of which neither comes before the other. */
+export function findClash(slots: readonly Timed[], zone: TimeZone): [number, number] | undefined {
+  const places = new Map<string, number>();
+  for (const [place, slot] of slots.entries()) {
+    const { at, days } = slot;
+    const times =
+      "once" in at ? startsAround(slot, 0, zone) : [...new Set(days ?? ["daily"])].map((day) => `${day} ${at.daily}`);
+    for (const time of times.map(String)) {
+      const earlier = places.get(time);
+      if (earlier !== undefined) return [earlier, place];
+      places.set(time, place);
+    }
+  }
+  return undefined;
+}
+
+/** The slot that is on at that Unix time. */
 export function periodAt<Slot extends Timed>(slots: readonly Slot[], time: number, zone: TimeZone): Period<Slot> {
   const period: Period<Slot> = { slot: undefined, start: Number.NEGATIVE_INFINITY, end: Number.POSITIVE_INFINITY };
   for (const slot of slots) {
     for (const start of startsAround(slot, time, zone)) {
       if (start > time) period.end = Math.min(period.end, start);
-      else if (start >= period.start) Object.assign(period, { slot, start });
+      const isOutranked = start === period.start && precedenceOf(slot) < precedenceOf(period.slot ?? slot);
+      if (start <= time && start >= period.start && !isOutranked) Object.assign(period, { slot, start });
     }
   }
   return period;

@@ -1,16 +1,15 @@
-import { hostname } from "node:os";
+import { Hono } from "hono";
 import { GuideStore } from "../../content/epg/database/store.js";
 import { TimeZone } from "../../content/epg/time-zone.js";
-import { createEditor, listen } from "../../content/epg/web/server.js";
-import { UsageError } from "../../core/errors.js";
+import { addEditor } from "../../content/epg/web/server.js";
 import { defineTool } from "../../io/command-line/define-tool.js";
 import { integer, text } from "../../io/command-line/values.js";
+import { accessFor, readPassword } from "../../io/http/access.js";
+import { guard } from "../../io/http/guard.js";
+import { listen } from "../../io/http/site.js";
 import { warn } from "../../io/messages.js";
-import { readTextFile } from "../../io/text-file.js";
 import { zoneName } from "../arguments/guide.js";
-
-const LOOPBACK = /^(127(\.\d+){3}|::1|localhost)$/;
-const MAX_PASSWORD_FILE_SIZE = 4096;
+import { hostNames, passwordFile } from "../arguments/site.js";
 
 export default defineTool({
   summary: "Edit the programme guide in a browser, or through a JSON API",
@@ -22,21 +21,16 @@ Any address but loopback needs a password, from --password-file or $EPG_WEB_PASS
     port: integer(0, 65535).about("the port to listen on; 0 takes a free one").called("N").default(8090),
     timezone: zoneName,
     bind: text.about("the address to listen on").called("ADDRESS").default("127.0.0.1"),
-    passwordFile: text.about("a file whose first line is the password").called("FILE").optional(),
-    host: text.about("a host name that browsers reach it by, such as a proxy's").called("NAME").many().default([]),
+    passwordFile,
+    host: hostNames,
   },
   example: "epg-web --db guide.db --port 8090 --timezone Europe/Rome",
   async run({ db, port, timezone, bind, passwordFile, host }) {
-    const password = passwordFile
-      ? readTextFile(passwordFile, MAX_PASSWORD_FILE_SIZE).split("\n")[0]
-      : process.env.EPG_WEB_PASSWORD || undefined;
-    if (password?.trim() === "") throw new UsageError("the password is empty");
-    const exposure = !LOOPBACK.test(bind) ? `--bind ${bind}` : host.length > 0 ? "--host" : undefined;
-    if (exposure && password === undefined)
-      throw new UsageError(`${exposure} lets others reach the guide, so it needs --password-file or $EPG_WEB_PASSWORD`);
+    const password = readPassword(passwordFile, "EPG_WEB_PASSWORD");
+    const access = accessFor(bind, host, password, "the guide, so it needs --password-file or $EPG_WEB_PASSWORD");
     const zone = new TimeZone(timezone);
-    const hostNames = password === undefined ? [] : [...host, bind, hostname()];
-    const url = await listen(createEditor(new GuideStore(db), zone, { password, hostNames }, warn), bind, port);
+    const site = new Hono().use(guard(access, "epg-web"));
+    const url = await listen(addEditor(site, new GuideStore(db), zone, warn), bind, port);
     warn(`editing ${db} at ${url} with times in ${zone.name}`);
     await new Promise(() => {});
   },

@@ -1,5 +1,5 @@
 /** The editor's view of the database. Each change is one transaction, and can be undone. */
-import { UserError } from "../../../core/errors.js";
+import { Conflict, NotFound } from "../../../core/errors.js";
 import { type Guide, MAX_DURATION } from "../guide.js";
 import { Connection } from "./connection.js";
 import {
@@ -17,10 +17,6 @@ import {
 const KEPT_CHANGES = 100;
 /** Replaced events are kept up to this many, so that daily imports do not fill the disk. */
 const KEPT_EVENTS = 200_000;
-
-export class NotFound extends UserError {}
-/** The change would overwrite another, or clash with it. */
-export class Conflict extends UserError {}
 
 export interface Change {
   id: number;
@@ -40,6 +36,10 @@ export class GuideStore {
 
   constructor(path: string) {
     this.database = new Connection(path, true);
+  }
+
+  close(): void {
+    this.database.close();
   }
 
   services(): StoredService[] {

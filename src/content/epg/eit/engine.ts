@@ -57,6 +57,7 @@ export class EitEngine {
   private readonly warn: Warn;
   private readonly scrambled = new Set<string>();
   private readonly relayed = new Map<string, readonly Uint8Array[]>();
+  private readonly schedulesApart = new Map<string, EventList | "none">();
   private knownCountry: string | undefined;
   private updatedAt = 0;
   private validUntil = 0;
@@ -89,13 +90,8 @@ export class EitEngine {
   /** Adds a service or replaces its events, from the next `update`. An event ends, at the latest, when the next starts. */
   setEvents(service: ServiceChoice, events: readonly GuideEvent[]): void {
     const { address, key, isActual } = this.resolve(service);
-    const whole = events.map((event) =>
-      event.start % 1 || event.stop % 1
-        ? { ...event, start: Math.round(event.start), stop: Math.round(event.stop) }
-        : event,
-    );
     let tables = this.entries.get(key)?.tables;
-    const list = new EventList(mendEvents(whole, key, new Flaws()), this.writer, tables?.events);
+    const list = this.listOf(events, key, tables?.events);
     const name = `service ${address.serviceId}`;
     if (!tables) {
       tables = new ServiceTables(
@@ -107,7 +103,22 @@ export class EitEngine {
       );
     }
     tables.events = list;
-    this.renew(key, tables);
+    const entry = this.entries.get(key);
+    this.renew(key, tables, entry && this.schedulesApart.has(key) ? entry.segment : Number.NaN);
+  }
+
+  /** Gives a service's schedule other events than its now/next has, or none; with undefined, the same again. @internal */
+  setSchedule(service: ServiceChoice, events: readonly GuideEvent[] | "none" | undefined): void {
+    const { key } = this.resolve(service);
+    const tables = this.entries.get(key)?.tables;
+    if (events === undefined) this.schedulesApart.delete(key);
+    else this.schedulesApart.set(key, events === "none" ? events : this.listOf(events, key, undefined));
+    if (tables) this.renew(key, tables);
+  }
+
+  /** @internal */
+  hasScheduleApart(service: ServiceChoice): boolean {
+    return this.schedulesApart.has(this.resolve(service).key);
   }
 
   /** Sends another stream's sections in place of a known service's events; with none, its events again. @internal */
@@ -133,6 +144,7 @@ export class EitEngine {
   removeService(service: ServiceChoice): void {
     const { key } = this.resolve(service);
     this.relayed.delete(key);
+    this.schedulesApart.delete(key);
     if (!this.entries.delete(key)) return;
     this.scheduleRevision++;
     this.validUntil = Number.NEGATIVE_INFINITY;
@@ -154,8 +166,10 @@ export class EitEngine {
         this.validUntil = Math.min(this.validUntil, entry.nowNextUntil);
       }
       if (entry.segment === segment) continue;
+      const apart = this.schedulesApart.get(key);
       if (relayed) tables.relay(relayed);
-      else if (kinds.includes(tables.isActual ? "schedule" : "schedule-other")) tables.updateSchedule(now, days);
+      else if (apart === "none") for (const table of tables.schedule) table.sections = [];
+      else if (kinds.includes(tables.isActual ? "schedule" : "schedule-other")) tables.updateSchedule(now, days, apart);
       entry.segment = segment;
       this.scheduleRevision++;
     }
@@ -184,9 +198,19 @@ export class EitEngine {
     };
   }
 
-  private renew(key: string, tables: ServiceTables): void {
+  private listOf(events: readonly GuideEvent[], key: string, previous: EventList | undefined): EventList {
+    const whole = events.map((event) =>
+      event.start % 1 || event.stop % 1
+        ? { ...event, start: Math.round(event.start), stop: Math.round(event.stop) }
+        : event,
+    );
+    return new EventList(mendEvents(whole, key, new Flaws()), this.writer, previous);
+  }
+
+  /** @param segment the one for which its schedule is laid out, if that still holds */
+  private renew(key: string, tables: ServiceTables, segment: number = Number.NaN): void {
     for (const table of [tables.nowNext, ...tables.schedule]) table.isScrambled = this.scrambled.has(key);
-    this.entries.set(key, { tables, nowNextUntil: Number.NEGATIVE_INFINITY, segment: Number.NaN });
+    this.entries.set(key, { tables, nowNextUntil: Number.NEGATIVE_INFINITY, segment });
     this.validUntil = Number.NEGATIVE_INFINITY;
   }
 }

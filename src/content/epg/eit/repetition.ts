@@ -1,7 +1,7 @@
 /** How often each section must go out, and the rate that this takes. TR 101 211, 4.4. */
 import { PACKET_BITS, PAYLOAD_SIZE } from "../../../core/packet.js";
-import { EIT_HEADER_SIZE } from "../../../psi/live/eit-bytes.js";
-import { DAY } from "../guide.js";
+import { EIT_HEADER_SIZE, EVENT_HEADER_SIZE } from "../../../psi/live/eit-bytes.js";
+import { DAY, type GuideEvent } from "../guide.js";
 import type { EitEngine } from "./engine.js";
 import { SECTIONS_PER_SEGMENT, SEGMENT, SEGMENTS_PER_TABLE, type ServiceTables } from "./service-tables.js";
 
@@ -16,6 +16,7 @@ export const TIME_PERIOD = 5;
 export const CHANGE_DELAY = 0.8;
 /** A section cannot be interrupted, so none may take longer than this. */
 const LONGEST_WAIT = 0.35;
+const SCHEDULE_LIMITS = { near: 10, far: 30 };
 const HEADROOM = 1.1;
 const SEGMENTS_PER_DAY = DAY / SEGMENT;
 
@@ -34,7 +35,7 @@ export function repeatLimit(section: Uint8Array, current: number, network = "ter
   if (tableId < 0x50) return tableId === 0x4e ? NOW_NEXT_LIMIT : 10;
   const isNear = segmentOf(section) <= current + nearSegments(network);
   if (network === "terrestrial" && tableId >= 0x60) return isNear ? 60 : 300;
-  return isNear ? 10 : 30;
+  return SCHEDULE_LIMITS[isNear ? "near" : "far"];
 }
 
 /** How far ahead the schedule repeats more often. */
@@ -106,4 +107,20 @@ export function rateOfSections(sections: readonly Uint8Array[], now: number): nu
   const perSecond = (section: Uint8Array): number =>
     packetsOf(section.length) / (PERIOD_SHARE * repeatLimit(section, segmentOfDay(now)));
   return HEADROOM * PACKET_BITS * sections.reduce((sum, section) => sum + perSecond(section), 0);
+}
+
+/** About the most bit/s that a schedule of these packed events adds to a carousel, today. */
+export function rateOfEvents(events: readonly GuideEvent[], now: number): number {
+  const midnight = DAY * Math.floor(now / DAY);
+  const sizes: number[] = [];
+  for (const { start, descriptors } of events) {
+    const segment = Math.floor((start - midnight) / SEGMENT);
+    if (segment >= 0) sizes[segment] = (sizes[segment] ?? 0) + EVENT_HEADER_SIZE + (descriptors?.length ?? 0);
+  }
+  let perSecond = 0;
+  for (const [segment, size = 0] of sizes.entries()) {
+    const limit = SCHEDULE_LIMITS[segment < SEGMENTS_PER_DAY + nearSegments() ? "near" : "far"];
+    perSecond += packetsOf(EIT_HEADER_SIZE + size + 4) / (PERIOD_SHARE * limit);
+  }
+  return HEADROOM * PACKET_BITS * perSecond;
 }

@@ -72,8 +72,7 @@ export class ServiceTables {
   }
 
   /** Segments count from the last midnight UTC. The result is the same throughout a segment. */
-  updateSchedule(now: number, days: number): void {
-    const { events } = this;
+  updateSchedule(now: number, days: number, events: EventList = this.events): void {
     const midnight = Math.floor(now / DAY) * DAY;
     const segmentStart = Math.floor(now / SEGMENT) * SEGMENT;
     const lastStart = events.starts[events.firstFrom(midnight + days * DAY) - 1] ?? midnight;
@@ -85,7 +84,7 @@ export class ServiceTables {
         const from = midnight + (index * SEGMENTS_PER_TABLE + i) * SEGMENT;
         const [first, end] = [events.firstFrom(from), events.firstFrom(from + SEGMENT)];
         const isOver = first === end || events.stops[end - 1] <= segmentStart;
-        const parts = isOver ? [[]] : this.fillSegment(first, end);
+        const parts = isOver ? [[]] : this.fillSegment(events, first, end);
         const base = i * SECTIONS_PER_SEGMENT;
         for (let part = 0; part < parts.length; part++)
           plans.push({ number: base + part, segmentLast: base + parts.length - 1, events: parts[part] });
@@ -95,8 +94,7 @@ export class ServiceTables {
     });
   }
 
-  private fillSegment(first: number, end: number): Uint8Array[][] {
-    const { events } = this;
+  private fillSegment(events: EventList, first: number, end: number): Uint8Array[][] {
     if (events.size(first, end) <= EVENT_ROOM) return [[events.encoded(first, end)]];
     const whole = Array.from({ length: end - first }, (_, i) => events.encoded(first + i));
     const parts = share(whole);

@@ -1,8 +1,9 @@
 /** The JSON API, which the editor's page uses too. docs/guide-editor.md lists the routes. */
-import { type Context, Hono, type MiddlewareHandler } from "hono";
-import { bodyLimit } from "hono/body-limit";
+
+import { type Context, Hono } from "hono";
 import { UsageError } from "../../../core/errors.js";
 import { Flaws } from "../../../core/flaws.js";
+import { jsonOf, limitedTo } from "../../../io/http/site.js";
 import { FIRST_TIME, LAST_TIME } from "../../../psi/time.js";
 import type { StoredEvent } from "../database/rows.js";
 import type { GuideStore } from "../database/store.js";
@@ -37,16 +38,7 @@ export interface EventJson extends Omit<StoredEvent, "start" | "stop"> {
 }
 
 async function bodyOf(context: Context, known: readonly string[]): Promise<Fields> {
-  const body = await context.req.json().catch((error) => {
-    throw error instanceof SyntaxError ? new UsageError(`the body is not JSON: ${error.message}`) : error;
-  });
-  return fieldsOf(body, "the body", known);
-}
-
-function limitedTo(maxSize: number): MiddlewareHandler {
-  const error = `the body is larger than the limit of ${maxSize} bytes`;
-  // The rest of the body is never read, so the connection is of no more use.
-  return bodyLimit({ maxSize, onError: (context) => context.json({ error }, 413, { Connection: "close" }) });
+  return fieldsOf(await jsonOf(context), "the body", known);
 }
 
 export function createApi(store: GuideStore, zone: TimeZone): Hono {

@@ -1,6 +1,6 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { ApiError } from "./client.js";
+import { ApiError } from "../../../../io/http/browser/client.js";
 
 interface Props {
   title: string;

@@ -1,3 +1,4 @@
+import "../../../../io/http/browser/base.css";
 import "./editor.css";
 import { type JSX, render } from "preact";
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
@@ -17,6 +18,7 @@ const ZOOMS: [string, string][] = [
   ["36", "Small"],
   ["84", "Medium"],
   ["240", "Large"],
+  ["1200", "Minutes"],
 ];
 
 function byChannel(events: readonly EventJson[]): Map<string, EventJson[]> {
@@ -129,7 +131,7 @@ function Editor(): JSX.Element {
   };
 
   if (!station || day === undefined)
-    return <p class="empty">{guide.isOffline ? "epg-web cannot be reached." : "Loading…"}</p>;
+    return <p class="empty">{guide.isOffline ? "The server cannot be reached." : "Loading…"}</p>;
   const overlaps = events.filter((event) => event.overlaps).length;
   const showsToday = days.includes(midnightOf(now));
   const close = (): void => setForm(undefined);
@@ -147,6 +149,14 @@ function Editor(): JSX.Element {
     <>
       <header>
         <h1>Programme guide</h1>
+        {document.body.classList.contains("tab") && (
+          <nav class="tabs" aria-label="Pages">
+            <a href="../">On air</a>
+            <a href="./" aria-current="page">
+              Guide
+            </a>
+          </nav>
+        )}
         <span class="clock">
           {dayName(now)}, {clockOf(station.now)} in {station.timeZone}
         </span>
@@ -233,7 +243,7 @@ function Editor(): JSX.Element {
       )}
       <footer>
         <output class={guide.isOffline || guide.notice?.isFailure ? "failure" : ""}>
-          {guide.isOffline ? "epg-web cannot be reached; what you see may be out of date" : guide.notice?.text}
+          {guide.isOffline ? "The server cannot be reached; what you see may be out of date" : guide.notice?.text}
         </output>
         {service && (
           <span class="hint">Arrows select · Shift+arrows move · Enter edits · Delete · N new · Ctrl+Z undoes</span>

@@ -1,12 +1,13 @@
 import type { JSX } from "preact";
 import { useRef, useState } from "preact/hooks";
+import { call } from "../../../../io/http/browser/client.js";
 import type { StoredService } from "../../database/rows.js";
 import { GENRE_NAMES } from "../../genres.js";
 import type { EventText } from "../../guide.js";
 import type { EventJson } from "../api.js";
-import { type Change, call } from "./client.js";
 import { Choice, Dialog, Field } from "./dialog.js";
 import { wallOf, wallText } from "./times.js";
+import type { Change } from "./use-guide.js";
 
 /** A new event has no id yet. */
 export type Draft = Omit<EventJson, "id" | "revision"> & Partial<EventJson>;

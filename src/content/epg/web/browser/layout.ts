@@ -34,3 +34,25 @@ export function layOut(events: readonly EventJson[], day: number): Block[] {
   }
   return blocks;
 }
+
+/** A label beside events that are too short to hold their own. Its top is in seconds from midnight. */
+export interface Callout {
+  events: EventJson[];
+  top: number;
+}
+
+/** A label slides down to make room for those above it, by up to so many labels. Further ones share the last. */
+const MAX_SLIDE = 3;
+
+/** @param height a label's, in seconds */
+export function calloutsFor(short: readonly Block[], height: number): Callout[] {
+  const callouts: Callout[] = [];
+  for (const { event, top } of short) {
+    const last = callouts.at(-1);
+    const free = last ? last.top + height : 0;
+    const place = Math.max(Math.min(top, DAY - height), free);
+    if (last && (place > top + MAX_SLIDE * height || place > DAY - height)) last.events.push(event);
+    else callouts.push({ events: [event], top: place });
+  }
+  return callouts;
+}

@@ -1,8 +1,9 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
+import { call } from "../../../../io/http/browser/client.js";
 import type { StoredService } from "../../database/rows.js";
-import { type Change, call } from "./client.js";
 import { Dialog, Field } from "./dialog.js";
+import type { Change } from "./use-guide.js";
 
 interface Props {
   /** Absent for a new one. */

@@ -3,11 +3,13 @@ import { useLayoutEffect, useRef } from "preact/hooks";
 import type { StoredService } from "../../database/rows.js";
 import { DAY, HOUR } from "../../guide.js";
 import type { EventJson } from "../api.js";
-import type { Block } from "./layout.js";
+import { type Block, type Callout, calloutsFor } from "./layout.js";
 import { clockOf, wallOf } from "./times.js";
 
 const STEP = 300;
 const DRAG_THRESHOLD = 5;
+/** In pixels: the least that an event needs for a line of text, and what a label beside it takes. */
+const LABEL = { least: 13, height: 17 };
 
 /** One service on one day. */
 export interface Column {
@@ -115,7 +117,7 @@ export function Timeline(props: Props): JSX.Element {
         type="button"
         key={event.id}
         data-event={event.id}
-        class={["event", mark, event.overlaps && "overlaps", height < 40 && "brief", height < 13 && "sliver"]
+        class={["event", mark, event.overlaps && "overlaps", height < 40 && "brief", height < LABEL.least && "sliver"]
           .filter(Boolean)
           .join(" ")}
         style={{ top: pixels(top), height: `${height}px`, left: `${(100 * lane) / lanes}%`, width: `${100 / lanes}%` }}
@@ -144,6 +146,26 @@ export function Timeline(props: Props): JSX.Element {
     );
   }
 
+  /** The keyboard and screen readers have the events themselves. */
+  function callout({ events, top }: Callout): JSX.Element {
+    const names = events.map(({ start, texts }) => `${clockOf(start)} ${texts[0].title}`);
+    return (
+      <button
+        type="button"
+        key={events[0].id}
+        class="callout"
+        style={{ top: pixels(top) }}
+        title={names.join("\n")}
+        tabIndex={-1}
+        aria-hidden="true"
+        onClick={() => props.onEdit(events[0])}
+      >
+        {events.length > 1 && <b>+{events.length - 1} </b>}
+        {names[0]}
+      </button>
+    );
+  }
+
   return (
     <main class="timeline" ref={scroller} style={{ "--hour": `${hourHeight}px` }}>
       <div class="hours" aria-hidden="true">
@@ -160,6 +182,7 @@ export function Timeline(props: Props): JSX.Element {
           0,
           blocks.findIndex(({ event }) => wallOf(event.stop) > now),
         );
+        const short = blocks.filter(({ top, bottom }) => (bottom - top) * hourHeight < LABEL.least * HOUR);
         const addAt = ({ offsetY }: MouseEvent): void =>
           props.onAdd(service.channel, day + Math.floor((2 * offsetY) / hourHeight) * (HOUR / 2));
         return (
@@ -178,6 +201,7 @@ export function Timeline(props: Props): JSX.Element {
                 onClick={addAt}
               />
               {blocks.map((block, index) => eventButton(block, at, index, index === tabStop))}
+              {calloutsFor(short, (LABEL.height * HOUR) / hourHeight).map(callout)}
               {now >= day && now < day + DAY && <div class="now-line" style={{ top: pixels(now - day) }} />}
             </div>
           </section>

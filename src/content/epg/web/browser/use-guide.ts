@@ -1,7 +1,7 @@
 import { useEffect, useRef, useState } from "preact/hooks";
+import { call } from "../../../../io/http/browser/client.js";
 import type { StoredService } from "../../database/rows.js";
 import type { EventJson } from "../api.js";
-import { type Change, call } from "./client.js";
 
 const POLL_MS = 2000;
 
@@ -99,3 +99,6 @@ export function useGuide(query: string | undefined): GuideState {
     },
   };
 }
+
+/** Makes a change that can be undone, and shows the guide as it then is. */
+export type Change = <Answer>(summary: string, method: string, path: string, body?: object) => Promise<Answer>;

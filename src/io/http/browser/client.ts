@@ -7,17 +7,18 @@ export class ApiError extends Error {
   }
 }
 
+/** Built from its parts, because fetch refuses a page address that holds a password. */
+export function apiAddress(path: string): URL {
+  return new URL(`api/${path}`, location.origin + location.pathname);
+}
+
 /** Calls the API. A file is sent as it is, and any other body as JSON. */
 export async function call<Answer>(method: string, path: string, body?: object): Promise<Answer> {
   const request = { method, body: body instanceof Blob ? body : body && JSON.stringify(body) };
-  // Built from its parts, because fetch refuses a page address that holds a password.
-  const response = await fetch(new URL(`api/${path}`, location.origin + location.pathname), request).catch(() => {
-    throw new ApiError("epg-web cannot be reached", 0);
+  const response = await fetch(apiAddress(path), request).catch(() => {
+    throw new ApiError("the server cannot be reached", 0);
   });
   const answer = await response.json().catch(() => ({ error: `the server answered ${response.status}` }));
   if (!response.ok) throw new ApiError(answer.error, response.status);
   return answer;
 }
-
-/** Makes a change that can be undone, and shows the guide as it then is. */
-export type Change = <Answer>(summary: string, method: string, path: string, body?: object) => Promise<Answer>;

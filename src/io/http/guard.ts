@@ -1,16 +1,12 @@
-/** Keeps other web sites, and people without the password, away from the guide. */
+/** Keeps other web sites, and people without the password, away from a site. */
+
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { MiddlewareHandler } from "hono";
-
-export interface Access {
-  password?: string;
-  /** The names that it may be reached by, besides `localhost` and IP addresses. */
-  hostNames: readonly string[];
-}
+import type { Access } from "./access.js";
 
 const HEADERS = {
   "Content-Security-Policy":
-    "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data: blob:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
   "Cross-Origin-Resource-Policy": "same-origin",
   "X-Content-Type-Options": "nosniff",
   "Cache-Control": "no-store",
@@ -28,7 +24,12 @@ function hasPassword(authorization: string, password: string): boolean {
   return timingSafeEqual(digest(given), digest(password));
 }
 
-export function guard({ password, hostNames }: Access): MiddlewareHandler {
+/** @param tool what serves the site @param pages the paths that a link on another site may lead to */
+export function guard(
+  { password, hostNames }: Access,
+  tool: string,
+  pages: readonly string[] = ["/"],
+): MiddlewareHandler {
   const names = new Set(["localhost", ...hostNames.map((name) => name.toLowerCase())]);
   return async (context, next) => {
     const { req } = context;
@@ -38,17 +39,17 @@ export function guard({ password, hostNames }: Access): MiddlewareHandler {
     const host = req.header("Host")?.toLowerCase() ?? "";
     const hostName = host.replace(/:\d+$/, "");
     if (!names.has(hostName) && !/^(\d+(\.\d+){3}|\[[\da-f:.]+\])$/.test(hostName))
-      return context.json({ error: "this host name is not allowed: start epg-web with --host NAME" }, 403);
+      return context.json({ error: `this host name is not allowed: start ${tool} with --host NAME` }, 403);
 
     const origin = req.header("Origin");
     const isOurs = origin === undefined || origin === `http://${host}` || origin === `https://${host}`;
     const site = req.header("Sec-Fetch-Site") ?? "none";
-    const followsLink = req.method === "GET" && req.path === "/";
+    const followsLink = req.method === "GET" && pages.includes(req.path);
     if (!isOurs || !(site === "none" || site === "same-origin" || followsLink))
       return context.json({ error: "requests from other web sites are refused" }, 403);
 
     if (password !== undefined && !hasPassword(req.header("Authorization") ?? "", password)) {
-      const challenge = { "WWW-Authenticate": 'Basic realm="epg-web", charset="UTF-8"' };
+      const challenge = { "WWW-Authenticate": `Basic realm="${tool}", charset="UTF-8"` };
       return context.json({ error: "the password is needed, with any user name" }, 401, challenge);
     }
     return next();
