@@ -153,7 +153,7 @@ test("any request is read, or refused with a message", () => {
 test("the as-run log has each thing once, through kill -9, rotation and a disk that is gone", async () => {
   putClips(6, ...FILMS.playlist);
   const first = await onAir({ ...SMALL, as_run: "logs/log.csv", services: FILMS });
-  await first.simulation.run(6);
+  await first.simulation.run(5.3);
   first.simulation.station.multiplex.close = () => {};
   await first.simulation.kill();
   const { simulation, said } = await onAir(undefined, first);
@@ -167,7 +167,7 @@ test("the as-run log has each thing once, through kill -9, rotation and a disk t
   await simulation.stop();
   const old = logged("old/log.csv");
   expect(story(old)).toEqual(["a finished", "b killed", "b finished"]);
-  expect(Math.abs(old[1].seconds - 2.1)).toBeLessThan(1.1);
+  expect(Math.abs(old[1].seconds - 1.5)).toBeLessThanOrEqual(1);
   expect(story(logged("logs/log.csv")).slice(0, 3)).toEqual(["c finished", "a finished", expect.stringMatching(/^b/)]);
 });
 

@@ -1,8 +1,9 @@
 /** Has ffmpeg's libass draw text, in any script, with the system's fonts. */
-import { assText, MissingGlyphs } from "./libass.js";
+
 import { DataError, type Warn } from "../../core/errors.js";
 import { runFfmpeg } from "../../io/ffmpeg.js";
 import { type Bitmap, codeLines, type Size } from "./dvb-segments.js";
+import { assText, MissingGlyphs } from "./libass.js";
 
 /** As shares of the display's height: the text, the box around it, five lines, and a strip that shows a sixth's top. */
 const SHARES = { font: 0.058, padding: 0.012, shown: 0.32, strip: 0.35 };

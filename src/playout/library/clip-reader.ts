@@ -59,6 +59,7 @@ export class ClipReader {
   private firstShown: number | undefined;
   private latestDecoded = Number.NEGATIVE_INFINITY;
   private blackCount = 0;
+  private latestBlack = Number.NEGATIVE_INFINITY;
 
   constructor(
     private readonly media: Media,
@@ -142,10 +143,13 @@ export class ClipReader {
     const frames = blackFrames(video);
     const place = this.blackCount % frames.length;
     const groupStart = this.offset + durationOfFields(2 * (this.blackCount - place), video.frameRate);
-    if (place === 0 && groupStart >= this.media.duration) return undefined;
-    this.blackCount++;
     const pes = new Uint8Array(frames[place]);
     const timeOf = (stamp: number): number => groupStart + stampDifference(stamp, readStamp(frames[0], PTS_OFFSET));
-    return { pes, pts: timeOf(readStamp(pes, PTS_OFFSET)), dts: timeOf(decodeTimeOf(pes, 0)), isKey: place === 0 };
+    const pts = timeOf(readStamp(pes, PTS_OFFSET));
+    // It can end before any picture that is shown after all those so far, since none of them leans on that.
+    if (pts >= this.media.duration && pts > this.latestBlack) return undefined;
+    this.latestBlack = Math.max(this.latestBlack, pts);
+    this.blackCount++;
+    return { pes, pts, dts: timeOf(decodeTimeOf(pes, 0)), isKey: place === 0 };
   }
 }
