@@ -10,7 +10,12 @@ import { SectionAssembler } from "../../src/core/section-assembler.js";
 import { EitStore } from "../../src/psi/live/eit-store.js";
 
 /** Each is one shade of grey, and 4 lighter in its first picture. All have groups of 10 s. */
-const CLIPS: Record<string, number[]> = { News: [40, 311.08], Film: [80, 1507.64], Quiz: [120, 603.2], Prayer: [160, 47] };
+const CLIPS: Record<string, number[]> = {
+  News: [40, 311.08],
+  Film: [80, 1507.64],
+  Quiz: [120, 603.2],
+  Prayer: [160, 47],
+};
 const SCHEDULE = [
   { at: "00:10", play: ["Film.ts", "News.ts"] },
   { at: "01:30:07", play: "Quiz.ts" },
