@@ -32,4 +32,6 @@ cp demo.ts demo-multiplex.ts "$home"
 
 echo
 echo "What arrived is in demo.ts. Watch it with ffplay demo.ts, and the whole multiplex with vlc demo-multiplex.ts."
+echo "To see a multiplex on air and steer it, run this, and open http://127.0.0.1:8080/ in a browser:"
+echo "  $root/bin/tscaster init station && $root/bin/tscast station/multiplex.yaml --console 8080"
 show "tscheck demo.ts --strict"

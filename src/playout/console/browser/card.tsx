@@ -8,7 +8,7 @@ const STATES: Record<ServiceStatus["state"], { label: string; mood: string }> = 
   feed: { label: "Live", mood: "good" },
   announcement: { label: "Announcement", mood: "notable" },
   filler: { label: "Filler", mood: "" },
-  "standing in": { label: "Filler stands in", mood: "bad" },
+  "standing in": { label: "Stand-in", mood: "bad" },
 };
 
 interface Props {

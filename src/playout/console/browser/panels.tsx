@@ -77,9 +77,7 @@ export function Panels({ status }: Props): JSX.Element {
       <Panel title="Rate budget">
         <meter value={budget.needed} max={budget.available} aria-label="The share of the rate that is needed" />
         <p class="pair">
-          <span>
-            {rateText(budget.needed)} of {rateText(budget.available)}
-          </span>
+          <span>{rateText(budget.available)} in all</span>
           <small>{rateText(budget.available - budget.needed)} spare</small>
         </p>
         <details>
