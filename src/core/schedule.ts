@@ -28,22 +28,30 @@ export class CbrSchedule {
     return input;
   }
 
+  /** The input whose slot is next. @internal */
+  get upcoming(): number {
+    return this.heap[0];
+  }
+
   /**
-   * Takes up to `limit` of the slots that `input` has next in a row, and returns how many.
+   * Takes the next slot, and those that its input is sure to have straight after it, up to `limit` in all. Returns
+   * how many.
    * @internal
    */
-  takeRun(input: number, limit: number): number {
+  takeRun(limit: number): number {
     const { heap, due } = this;
-    if (heap[0] !== input) return 0;
-    const rival = Math.min(heap.length > 1 ? due[heap[1]] : Infinity, heap.length > 2 ? due[heap[2]] : Infinity);
+    const input = heap[0];
     const rate = this.rates[input];
     const taken = this.taken[input];
-    let count = 0;
-    while (count < limit && (taken + count) / rate < rival) count++;
+    const rival = Math.min(heap.length > 1 ? due[heap[1]] : Infinity, heap.length > 2 ? due[heap[2]] : Infinity);
+    // Every slot before this one is due a whole slot earlier than the rival's, which no rounding can undo.
+    const closest = Math.floor(rival * rate);
+    const end = closest / rate < rival ? closest + 1 : closest;
+    const count = Math.max(1, Math.min(end - taken, limit));
     this.taken[input] = taken + count;
     due[input] = (taken + count) / rate;
     this.sinkFirst();
-    return count;
+    return count | 0;
   }
 
   private sinkFirst(): void {

@@ -20,6 +20,7 @@ export class LoopedFile implements Feed {
   /** The status of the file behind `replay`, if any later change is sure to show in it. */
   private settled: Stats | undefined;
   private openedAt = 0;
+  private checkedAt = 0;
   private readonly buffer = new Uint8Array(BATCH_SIZE);
   private reader: PacketReader | undefined;
   private replay: Uint8Array | undefined;
@@ -61,9 +62,12 @@ export class LoopedFile implements Feed {
     this.replaying = false;
   }
 
-  /** One system call, where reading the file again takes four. */
+  /** One system call, where reading the file again takes four; at full speed, only one in each millisecond. */
   private isUntouched(): boolean {
     if (!this.settled) return false;
+    const now = Date.now();
+    if (now === this.checkedAt) return true;
+    this.checkedAt = now;
     try {
       const status = statSync(this.path);
       return (

@@ -73,10 +73,13 @@ test("each slot goes to the input with the least share, and a tie to the earlies
 
 test("taking an input's slots as a run gives the same order as taking them one by one", () => {
   fc.assert(
-    fc.property(fc.array(upTo(40, 1), { minLength: 1, maxLength: 6 }), upTo(9), (rates, limit) => {
+    fc.property(fc.array(upTo(40, 1), { minLength: 1, maxLength: 6 }), upTo(50, 1), (rates, limit) => {
       const [plain, inRuns] = [new CbrSchedule(rates), new CbrSchedule(rates)];
       const order = [];
-      while (order.length < 200) order.push(inRuns.next(), ...Array(inRuns.takeRun(0, limit)).fill(0));
+      while (order.length < 200) {
+        const input = inRuns.upcoming;
+        order.push(...Array(inRuns.takeRun(limit)).fill(input));
+      }
       expect(order).toEqual(order.map(() => plain.next()));
     }),
   );

@@ -1,4 +1,3 @@
-import { copyBytes, viewOf } from "../../core/bytes.js";
 import type { Feed } from "../../core/feed.js";
 import { hasPayload, NULL_PID, PACKET_SIZE, PID_COUNT, pidOf, writeNullPacket } from "../../core/packet.js";
 import { Renumberer } from "../../core/renumberer.js";
@@ -14,13 +13,20 @@ export interface MultiplexerInput {
 /** One input's place in the batch that its feed last gave. */
 class Cursor {
   batch: Uint8Array = new Uint8Array(0);
-  view = viewOf(this.batch);
   at = 0;
   pass = 0;
   /** The PIDs, 8191 aside, that this input has been the latest to carry in this pass. */
   readonly pids = new Set<number>();
 
-  constructor(readonly feed: Feed) {}
+  constructor(
+    readonly input: number,
+    readonly feed: Feed,
+  ) {}
+
+  take(size: number): Uint8Array {
+    this.at += size;
+    return this.batch.subarray(this.at - size, this.at);
+  }
 
   loopsOneNull(): boolean {
     const { batch } = this;
@@ -48,17 +54,12 @@ export class CbrMultiplexer implements Source {
   private readonly counters = new Renumberer();
   private readonly latestInput = new Int32Array(PID_COUNT).fill(-1);
   private readonly output: Uint8Array;
-  private readonly outputView: DataView;
-  /** The input whose turn it is. */
-  private turn: number;
   private ended = false;
 
   constructor(inputs: readonly MultiplexerInput[], options: { batchPackets?: number } = {}) {
-    this.cursors = inputs.map(({ feed }) => new Cursor(feed));
+    this.cursors = inputs.map(({ feed }, input) => new Cursor(input, feed));
     this.schedule = new CbrSchedule(inputs.map(({ rate }) => rate));
-    this.turn = this.schedule.next();
     this.output = new Uint8Array((options.batchPackets ?? BATCH_PACKETS) * PACKET_SIZE);
-    this.outputView = viewOf(this.output);
   }
 
   /** The next batch. It is cut short rather than held back while an input is waited for. */
@@ -70,39 +71,48 @@ export class CbrMultiplexer implements Source {
   }
 
   private fill(): number {
-    const { output, outputView, cursors, counters, latestInput } = this;
-    // Most of a multiplex is one looped null packet. Its first turn paints it over the rest of the batch.
+    const { output, cursors, schedule } = this;
+    // Much of a multiplex is often one looped null packet. Its first turn paints it over the rest of the batch.
     let painter = -1;
     let filled = 0;
-    for (; filled < output.length; filled += PACKET_SIZE) {
-      if (this.turn === painter) {
-        const more = PACKET_SIZE * this.schedule.takeRun(painter, (((output.length - filled) / PACKET_SIZE) | 0) - 1);
-        counters.renumberNulls(output, filled, filled + more + PACKET_SIZE);
-        filled += more;
-        this.turn = this.schedule.next();
+    while (filled < output.length) {
+      const cursor = cursors[schedule.upcoming];
+      if (cursor.input === painter) {
+        const size = PACKET_SIZE * schedule.takeRun((output.length - filled) / PACKET_SIZE);
+        this.counters.renumberNulls(output, filled, filled + size);
+        filled += size;
         continue;
       }
-      const cursor = cursors[this.turn];
       if (cursor.at === cursor.batch.length && ((filled > 0 && cursor.feed.mayWait) || !this.refill(cursor))) break;
       if (cursor.batch.length === 0) {
+        schedule.next();
         writeNullPacket(output, filled);
-      } else {
-        copyBytes(cursor.view, cursor.at, outputView, filled, PACKET_SIZE);
-        if (painter < 0 && cursor.loopsOneNull()) {
-          painter = this.turn;
-          repeatToEnd(output, filled);
-        }
-        cursor.at += PACKET_SIZE;
-        const pid = pidOf(output, filled);
-        if (pid !== NULL_PID && latestInput[pid] !== this.turn) {
-          latestInput[pid] = this.turn;
-          cursor.pids.add(pid);
-        }
-        counters.renumber(output, filled, pid);
+        filled += PACKET_SIZE;
+        continue;
       }
-      this.turn = this.schedule.next();
+      const room = Math.min(output.length - filled, cursor.batch.length - cursor.at);
+      const size = PACKET_SIZE * schedule.takeRun(room / PACKET_SIZE);
+      output.set(cursor.take(size), filled);
+      if (painter < 0 && cursor.loopsOneNull()) {
+        painter = cursor.input;
+        repeatToEnd(output, filled);
+      }
+      this.renumber(cursor, filled, filled + size);
+      filled += size;
     }
     return filled;
+  }
+
+  private renumber({ input, pids }: Cursor, start: number, end: number): void {
+    const { output, counters, latestInput } = this;
+    for (let at = start; at < end; at += PACKET_SIZE) {
+      const pid = pidOf(output, at);
+      if (pid !== NULL_PID && latestInput[pid] !== input) {
+        latestInput[pid] = input;
+        pids.add(pid);
+      }
+      counters.renumber(output, at, pid);
+    }
   }
 
   /** Returns false if the input has ended. */
@@ -112,10 +122,7 @@ export class CbrMultiplexer implements Source {
       this.ended = true;
       return false;
     }
-    if (batch !== cursor.batch) {
-      cursor.batch = batch;
-      cursor.view = viewOf(batch);
-    }
+    cursor.batch = batch;
     cursor.at = 0;
     const pass = cursor.feed.pass ?? 0;
     if (pass !== cursor.pass && batch.length > 0) {
@@ -129,7 +136,7 @@ export class CbrMultiplexer implements Source {
   /** The first packets of a new pass are never duplicates of the last packets of the old one. */
   private forgetPidsOf(cursor: Cursor): void {
     for (const pid of cursor.pids) {
-      if (this.latestInput[pid] !== this.turn) continue;
+      if (this.latestInput[pid] !== cursor.input) continue;
       this.counters.forget(pid);
       this.latestInput[pid] = -1;
     }
