@@ -32,7 +32,8 @@ export class SectionPacketizer implements Stage {
     // Sharing a packet takes a pointer_field and at least one byte of the next section.
     const longestTail = this.aligned ? 0 : PAYLOAD_SIZE - 2;
     for (; section.length - done > longestTail; done += PAYLOAD_SIZE) {
-      bytes.set(section.subarray(done, done + PAYLOAD_SIZE), this.startPacket(false, sink));
+      const payload = section.subarray(done, done + PAYLOAD_SIZE);
+      bytes.set(payload, this.startPacket(false, sink, payload.length));
     }
     this.tailSize = Math.max(0, section.length - done);
     this.tail.set(section.subarray(done));
@@ -46,12 +47,12 @@ export class SectionPacketizer implements Stage {
     this.output.flush(sink);
   }
 
-  /** Adds a packet of stuffing and returns where its payload starts. */
-  private startPacket(unitStart: boolean, sink: Sink): number {
+  /** Adds a packet, stuffed behind the `used` bytes that are sure to be written, and returns where its payload starts. */
+  private startPacket(unitStart: boolean, sink: Sink, used = 0): number {
     const at = this.output.add(sink);
     writeHeader(this.output.bytes, at, this.pid, this.counter, unitStart);
     this.counter = (this.counter + 1) & 15;
-    this.output.bytes.fill(0xff, at + 4, at + PACKET_SIZE);
+    if (used < PAYLOAD_SIZE) this.output.bytes.fill(0xff, at + 4 + used, at + PACKET_SIZE);
     return at + 4;
   }
 }

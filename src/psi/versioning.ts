@@ -11,7 +11,7 @@ export function writeVersion(section: Uint8Array, version: number): void {
 }
 
 /** Of all that the sections hold but their version. Stored editions have it, so it must never change. */
-export function digestOf(sections: readonly Uint8Array[]): number {
+export function digestOf(sections: Iterable<Uint8Array>): number {
   let digest = 1;
   for (const section of sections) {
     const version = versionOfSection(section);

@@ -2,7 +2,7 @@ import { existsSync, statSync } from "node:fs";
 import { DataError, UsageError, type Warn } from "../../core/errors.js";
 import { FileWatch } from "../../io/watch.js";
 import type { EitEngine, ServiceChoice } from "./eit/engine.js";
-import type { Guide } from "./guide.js";
+import type { Guide, GuideEvent } from "./guide.js";
 import { GuideFeed, LAST_GOOD_GUIDE } from "./guide-feed.js";
 import { GuideFile } from "./load.js";
 import { finish, type Steps } from "./steps.js";
@@ -22,6 +22,7 @@ export class FollowedGuide {
   /**
    * Loads the guide, or throws a UserError.
    * @param assignments if there are none, each channel goes to the service that the database gives it
+   * @param afterStep called every few milliseconds of each load
    */
   constructor(
     path: string,
@@ -29,6 +30,7 @@ export class FollowedGuide {
     private readonly engine: EitEngine,
     warn: Warn,
     strict = false,
+    private readonly afterStep: () => void = () => {},
   ) {
     const keys = new Set<string>();
     for (const { channel, service } of assignments) {
@@ -49,13 +51,13 @@ export class FollowedGuide {
       language: engine.options.language,
       pack: (event) => engine.writer.pack(event),
     });
-    const guide = finish(this.file.read());
+    const guide = finish(this.file.read(), afterStep);
     if (assignments.length === 0 && !this.file.isDatabase)
       throw new UsageError(`say which channels to send, with --service CHANNEL_ID=SERVICE_ID; --list shows them`);
     const missing = assignments.find(({ channel }) => !guide.has(channel));
     if (missing)
       throw new DataError(`${path} has no channel "${missing.channel}"; xmltv2eit --list shows those it has`);
-    finish(this.apply(guide));
+    finish(this.apply(guide), afterStep);
   }
 
   /** When the last of the events ends, in Unix seconds. */
@@ -76,6 +78,7 @@ export class FollowedGuide {
   step(now: number): void {
     if (this.reloading?.next().done) this.reloading = undefined;
     this.engine.update(now);
+    this.afterStep();
   }
 
   private *reload(): Steps<void> {
@@ -93,10 +96,17 @@ export class FollowedGuide {
         ? this.assignments
         : [...guide].flatMap(([channel, { serviceId }]) => (serviceId ? [{ channel, service: serviceId }] : []));
     const listings = assignments.map((assignment) => {
-      const events = guide.get(assignment.channel)?.events;
+      let events = guide.get(assignment.channel)?.events;
+      // Each channel is let go as soon as the engine has it, so that a large guide is not in memory twice.
+      const handOver = (): GuideEvent[] => {
+        const given = events ?? [];
+        events = undefined;
+        return given;
+      };
       // A database gives the same array again while it is unchanged.
-      return { ...assignment, events: events && (() => events), edition: this.file.isDatabase ? events : undefined };
+      return { ...assignment, events: events && handOver, edition: this.file.isDatabase ? events : undefined };
     });
+    guide.clear();
     return this.feed.apply(this.file.path, listings);
   }
 }

@@ -15,6 +15,7 @@ import { VersionKeeper } from "../../core/versions.js";
 import { BufferedSink } from "../../io/buffering.js";
 import { defineTool } from "../../io/command-line/define-tool.js";
 import { bitRate, choice, flag, integer, text } from "../../io/command-line/values.js";
+import { GarbageLimit } from "../../io/garbage.js";
 import { warn } from "../../io/messages.js";
 import { print, replaceFile, standardOutput } from "../../io/output.js";
 import { TEXT_ENCODINGS } from "../../psi/text/text.js";
@@ -112,7 +113,10 @@ xmltv2eit guide.xml --service one.example=1 --timezone Europe/Rome --follow --ra
       warn,
     });
     for (const id of scrambled) engine.setScrambled(id, true);
-    const feed = new FollowedGuide(guide, [...service, ...moreServices], engine, warn, strict);
+    const garbage = follow ? new GarbageLimit() : undefined;
+    const feed = new FollowedGuide(guide, [...service, ...moreServices], engine, warn, strict, () =>
+      garbage?.enforce(),
+    );
     const time = start ?? Date.now() / 1000;
     if (follow && !rate)
       throw new UsageError(`--follow needs --rate; this guide needs ${neededRate(engine, time)} or more`);

@@ -71,7 +71,7 @@ test.each(CASES)(
     const actual = engine
       .subTables()
       .filter(({ tableId }) => tableId < 0x60)
-      .flatMap(({ sections }) => sections);
+      .flatMap(({ sections }) => sections.map((section) => Buffer.from(section.bytes())));
     expect(actual.filter((s) => !(ends.get(`${s[0].toString(16)} of ${s.readUInt16BE(3)} #${s[6]}`) > 69))).toEqual([]);
   },
 );
@@ -193,7 +193,7 @@ test.each([0, 10, 23.9])(
       engine.setEvents(1, [event(Math.floor(now), from + 60, `Clip ${step}`)]);
       carousel.write(now, 50, sink);
     }
-    const numbers = engine.subTables()[1].sections.map((section) => section[6]);
+    const numbers = engine.subTables()[1].sections.map((section) => section.number);
     const rounds = [...editions.values()].map((sent) =>
       Math.min(...numbers.map((number) => sent.filter((each) => each === number).length)),
     );

@@ -10,11 +10,13 @@ import { wholeNumbers } from "../../support/tables.js";
 
 const MIDNIGHT = seconds("2027-03-25T00:00Z");
 
+const bytesOf = ({ sections }) => sections.map((section) => Buffer.from(section.bytes()));
+
 function sectionsOf(events, options = {}, now = MIDNIGHT) {
   const engine = makeEngine(options);
   engine.setEvents(1, events);
   engine.update(now);
-  return engine.subTables().flatMap(({ sections }) => sections);
+  return engine.subTables().flatMap(bytesOf);
 }
 const descriptorsOf = (shown, options) =>
   decodeSection(sectionsOf([{ start: MIDNIGHT, stop: MIDNIGHT + 60, ...shown }], options)[0]).event_loop[0]
@@ -140,7 +142,9 @@ test("over nine days of reloads, a version changes when and only when its table 
       engine.setEvents(1, structuredClone(events));
     }
     engine.update(now);
-    for (const { tableId, sections } of engine.subTables()) {
+    for (const table of engine.subTables()) {
+      const { tableId } = table;
+      const sections = bytesOf(table);
       const content = sections.map((s) => s.toString("latin1", 6, s.length - 4)).join();
       const version = (sections[0][5] >> 1) & 31;
       expect(sections.every((section) => section[5] === sections[0][5])).toBe(true);
@@ -170,7 +174,7 @@ test("now/next follows a clock that is set back", () => {
   engine.setEvents(1, [event(1000, 2000, "one"), event(2000, 3000, "two")]);
   const titles = [2000, 1999.9, 1500].map((now) => {
     engine.update(now);
-    return titleOf(decodeSection(engine.subTables()[0].sections[0]).event_loop[0]);
+    return titleOf(decodeSection(bytesOf(engine.subTables()[0])[0]).event_loop[0]);
   });
   expect(titles).toEqual(["two", "two", "one"]);
 });

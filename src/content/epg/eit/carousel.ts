@@ -79,6 +79,6 @@ export class EitCarousel {
     if (this.revision !== engine.revision) this.scheduler.refresh(this.time);
     this.revision = engine.revision;
     const section = this.scheduler.next(this.time, now, packetTime);
-    if (section) this.eitPacketizer.push(section, this.holder);
+    if (section) this.eitPacketizer.push(section.bytes(), this.holder);
   }
 }

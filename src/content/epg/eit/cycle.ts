@@ -5,6 +5,7 @@ import type { Sink } from "../../../core/stage.js";
 import { EIT_PID } from "../../../psi/live/pids.js";
 import type { EitEngine } from "./engine.js";
 import { NOW_NEXT_LIMIT, packetsOf, repeatLimit, SECTION_GAP, segmentOfDay } from "./repetition.js";
+import type { EitSection } from "./section.js";
 
 /** A cycle has a beat for each second of its longest limit, up to this. Every limit below it divides it. */
 const MAX_BEATS = 30;
@@ -13,7 +14,7 @@ const LIMIT_SHARE = 0.95;
 const NOT_YET = -1;
 
 interface Item {
-  section: Uint8Array;
+  section: EitSection;
   table: number;
   packets: number;
   limit: number;
@@ -39,7 +40,7 @@ function arrange(items: readonly Item[]): Item[] {
     const period = Math.min(item.limit, beatCount);
     let lightest = 0;
     for (let beat = 1; beat < period; beat++) if (loads[beat] < loads[lightest]) lightest = beat;
-    for (let beat = item.limit === NOW_NEXT_LIMIT ? item.section[6] : lightest; beat < beatCount; beat += period) {
+    for (let beat = item.limit === NOW_NEXT_LIMIT ? item.section.number : lightest; beat < beatCount; beat += period) {
       beats[beat].push(item);
       loads[beat] += item.packets;
     }
@@ -98,7 +99,7 @@ export function makeCycle(engine: EitEngine, now: number): Cycle {
     }),
   );
   // By section number, so that neighbours belong to different tables.
-  const order = arrange(items.sort((a, b) => a.limit - b.limit || a.section[6] - b.section[6]));
+  const order = arrange(items.sort((a, b) => a.limit - b.limit || a.section.number - b.section.number));
   let layout = space(order, tables.length, 0);
   // Padding raises the rate, which calls for more padding. It settles, unless one table alone fills the time.
   for (let gap = 0, tries = 0; gap < Math.ceil(layout.perSecond * SECTION_GAP) && tries < 30; tries++) {
@@ -127,7 +128,7 @@ function writeCycle(order: readonly Item[], padding: Uint32Array, sink: Sink): v
   for (let index = 0; index < padding.length; index++) {
     for (let i = 0; i < padding[index]; i++) sink.write(paddingByCounter[counter]);
     if (index === order.length) break;
-    packetizer.push(order[index].section, sink);
+    packetizer.push(order[index].section.bytes(), sink);
     counter = (counter + order[index].packets) & 15;
   }
 }

@@ -9,8 +9,9 @@ import { mendEvents } from "../mend.js";
 import { TimeZone } from "../time-zone.js";
 import { EventList } from "./event-list.js";
 import { EventWriter } from "./event-writer.js";
+import type { ServiceAddress } from "./section.js";
 import { SEGMENT, ServiceTables } from "./service-tables.js";
-import type { ServiceAddress, SubTable } from "./sub-table.js";
+import type { SubTable } from "./sub-table.js";
 
 export const EIT_KINDS = ["pf", "schedule", "pf-other", "schedule-other"] as const;
 export type EitKind = (typeof EIT_KINDS)[number];

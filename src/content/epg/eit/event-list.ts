@@ -10,7 +10,7 @@ export class EventList {
   readonly starts: number[];
   readonly stops: number[];
   private readonly ids: Uint16Array;
-  private readonly bytes: Buffer;
+  private readonly bytes: Uint8Array;
   private readonly offsets: Uint32Array;
 
   /** @param previous the list that this one replaces: an event that starts when it did there keeps its id */

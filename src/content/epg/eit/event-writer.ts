@@ -59,11 +59,11 @@ export class EventWriter {
   }
 
   /** Event `i` lies from `offsets[i]` to `offsets[i + 1]`. Its running_status is 0. */
-  write(events: readonly GuideEvent[], ids: Uint16Array): { bytes: Buffer; offsets: Uint32Array } {
+  write(events: readonly GuideEvent[], ids: Uint16Array): { bytes: Uint8Array; offsets: Uint32Array } {
     const loops = events.map((event) => this.pack(event).descriptors as Uint8Array);
     const offsets = new Uint32Array(events.length + 1);
     for (let i = 0; i < loops.length; i++) offsets[i + 1] = offsets[i] + EVENT_HEADER_SIZE + loops[i].length;
-    const bytes = Buffer.allocUnsafeSlow(offsets[loops.length]);
+    const bytes = new Uint8Array(offsets[loops.length]);
     for (let i = 0; i < loops.length; i++) writeEvent(bytes, offsets[i], ids[i], events[i], loops[i]);
     return { bytes, offsets };
   }

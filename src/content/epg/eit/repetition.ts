@@ -3,6 +3,7 @@ import { PACKET_BITS, PAYLOAD_SIZE } from "../../../core/packet.js";
 import { EIT_HEADER_SIZE, EVENT_HEADER_SIZE } from "../../../psi/live/eit-bytes.js";
 import { DAY, type GuideEvent } from "../guide.js";
 import type { EitEngine } from "./engine.js";
+import type { EitSection } from "./section.js";
 import { SECTIONS_PER_SEGMENT, SEGMENT, SEGMENTS_PER_TABLE, type ServiceTables } from "./service-tables.js";
 
 /** Between sections of one sub-table: the 25 ms of EN 300 468, 5.1.4, and some more for a multiplexer's jitter. */
@@ -20,6 +21,8 @@ const SCHEDULE_LIMITS = { near: 10, far: 30 };
 const HEADROOM = 1.1;
 const SEGMENTS_PER_DAY = DAY / SEGMENT;
 
+type SectionPlace = Pick<EitSection, "tableId" | "number">;
+
 export function packetsOf(sectionSize: number): number {
   return Math.ceil((sectionSize + 1) / PAYLOAD_SIZE);
 }
@@ -29,8 +32,8 @@ export function segmentOfDay(now: number): number {
 }
 
 /** The most seconds between repeats of a section, when the clock is in segment `current`. */
-export function repeatLimit(section: Uint8Array, current: number, network = "terrestrial"): number {
-  const tableId = section[0];
+export function repeatLimit(section: SectionPlace, current: number, network = "terrestrial"): number {
+  const { tableId } = section;
   // Terrestrial networks are allowed 20 s for other streams, but TR 101 290 reports more than 10.
   if (tableId < 0x50) return tableId === 0x4e ? NOW_NEXT_LIMIT : 10;
   const isNear = segmentOf(section) <= current + nearSegments(network);
@@ -43,8 +46,8 @@ function nearSegments(network = "terrestrial"): number {
   return (network === "terrestrial" ? 1 : 8) * SEGMENTS_PER_DAY;
 }
 
-function segmentOf(section: Uint8Array): number {
-  return (section[0] & 15) * SEGMENTS_PER_TABLE + Math.floor(section[6] / SECTIONS_PER_SEGMENT);
+function segmentOf({ tableId, number }: SectionPlace): number {
+  return (tableId & 15) * SEGMENTS_PER_TABLE + Math.floor(number / SECTIONS_PER_SEGMENT);
 }
 
 /** The packets of a service's present/following at its largest, from now on. */
@@ -105,7 +108,8 @@ export function neededRate(engine: EitEngine, now: number): number {
 /** About the bit/s that these sections add to a carousel. */
 export function rateOfSections(sections: readonly Uint8Array[], now: number): number {
   const perSecond = (section: Uint8Array): number =>
-    packetsOf(section.length) / (PERIOD_SHARE * repeatLimit(section, segmentOfDay(now)));
+    packetsOf(section.length) /
+    (PERIOD_SHARE * repeatLimit({ tableId: section[0], number: section[6] }, segmentOfDay(now)));
   return HEADROOM * PACKET_BITS * sections.reduce((sum, section) => sum + perSecond(section), 0);
 }
 

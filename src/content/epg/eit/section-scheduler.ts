@@ -9,6 +9,7 @@ import {
   SECTION_GAP,
   segmentOfDay,
 } from "./repetition.js";
+import type { EitSection } from "./section.js";
 import type { SubTable } from "./sub-table.js";
 
 /** Multiples of these, modulo 1, lie evenly however many are taken. */
@@ -27,7 +28,7 @@ const SCHEDULE_HOLD = 2;
 interface TableState {
   table: SubTable;
   /** The edition that is on air, and the sections of it that are still to be sent early. */
-  sections: readonly Uint8Array[];
+  sections: readonly EitSection[];
   echoes: number[];
   /** Its place in each period, from 0 to 1. */
   phase: number;
@@ -43,7 +44,7 @@ interface Slot {
 interface NowNextSlot {
   state: TableState;
   index: number;
-  sent?: Uint8Array;
+  sent?: EitSection;
   dueAt: number;
   deadline: number;
 }
@@ -113,7 +114,7 @@ export class SectionScheduler {
    * The section to start at this time, if one is due.
    * @param now the same moment in Unix seconds @param packetTime how long each of its packets will take
    */
-  next(time: number, now: number, packetTime: number): Uint8Array | undefined {
+  next(time: number, now: number, packetTime: number): EitSection | undefined {
     if (this.scheduleRevision !== this.engine.scheduleRevision && time >= this.scheduleHeldUntil)
       this.refreshRings(time, now);
     const slot = this.takeNowNext(time) ?? this.takeFromRings(time) ?? this.takeEcho(time);
@@ -135,7 +136,7 @@ export class SectionScheduler {
       this.takeEdition(state, table.tableId >> 4 === 5 ? 2 : 0);
       table.sections.forEach((section, index) => {
         const limit = repeatLimit(section, segmentOfDay(now), this.engine.options.network);
-        const phase = (state.phase + (section[6] >> 3) * GOLDEN + (section[6] & 7) * SILVER) % 1;
+        const phase = (state.phase + (section.number >> 3) * GOLDEN + (section.number & 7) * SILVER) % 1;
         if (!byLimit.get(limit)?.push({ state, index, phase })) byLimit.set(limit, [{ state, index, phase }]);
       });
     }

@@ -6,7 +6,8 @@ import { EIT_HEADER_SIZE, EVENT_HEADER_SIZE } from "../../../psi/live/eit-bytes.
 import { DAY, HOUR } from "../guide.js";
 import type { EventList } from "./event-list.js";
 import { EVENT_ROOM } from "./event-writer.js";
-import { type SectionPlan, type ServiceAddress, SubTable } from "./sub-table.js";
+import type { SectionPlan, ServiceAddress } from "./section.js";
+import { SubTable } from "./sub-table.js";
 
 export const SEGMENT: number = 3 * HOUR;
 export const SEGMENTS_PER_TABLE = 32;

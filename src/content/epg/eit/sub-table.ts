@@ -1,23 +1,14 @@
 import type { VersionKeeper } from "../../../core/versions.js";
-import { EIT_HEADER_SIZE, markEventsScrambled } from "../../../psi/live/eit-bytes.js";
-import { keepVersion } from "../../../psi/versioning.js";
+import { digestOf } from "../../../psi/versioning.js";
+import { EitSection, type SectionPlan, type ServiceAddress } from "./section.js";
 
-export interface ServiceAddress {
-  serviceId: number;
-  transportStreamId: number;
-  originalNetworkId: number;
-}
-
-/** What a section holds. Its events are in pieces, to be joined. */
-export interface SectionPlan {
-  number: number;
-  segmentLast: number;
-  events: Uint8Array[];
+function* draftsOf(sections: readonly EitSection[]): Generator<Uint8Array> {
+  for (const section of sections) yield section.draft();
 }
 
 /** The sections of one service with one table_id. Its version goes up when, and only when, they change. */
 export class SubTable {
-  sections: Uint8Array[] = [];
+  sections: EitSection[] = [];
   isScrambled = false;
   private version: number | undefined;
 
@@ -32,34 +23,18 @@ export class SubTable {
     return `${originalNetworkId}.${transportStreamId}.${serviceId}.${this.tableId}`;
   }
 
-  /** Returns whether the sections changed. */
-  update(plans: readonly SectionPlan[], lastTableId: number): boolean {
-    const sections = plans.map((plan) => this.write(plan, plans[plans.length - 1].number, lastTableId));
-    const version = keepVersion(sections, this.versions, this.key);
-    if (version === this.version && this.sections.length > 0) return false;
-    this.version = version;
-    this.sections = sections;
-    return true;
-  }
-
-  private write({ number, segmentLast, events }: SectionPlan, last: number, lastTableId: number): Uint8Array {
-    const section = Buffer.allocUnsafe(events.reduce((size, piece) => size + piece.length, EIT_HEADER_SIZE + 4));
-    section[0] = this.tableId;
-    section.writeUInt16BE(0xf000 | (section.length - 3), 1);
-    section.writeUInt16BE(this.address.serviceId, 3);
-    section[5] = 0xc1;
-    section[6] = number;
-    section[7] = last;
-    section.writeUInt16BE(this.address.transportStreamId, 8);
-    section.writeUInt16BE(this.address.originalNetworkId, 10);
-    section[12] = segmentLast;
-    section[13] = lastTableId;
-    let at = EIT_HEADER_SIZE;
-    for (const piece of events) {
-      section.set(piece, at);
-      at += piece.length;
+  update(plans: readonly SectionPlan[], lastTableId: number): void {
+    const { tableId, isScrambled } = this;
+    const lastNumber = plans[plans.length - 1].number;
+    const header = { ...this.address, tableId, version: 0, lastNumber, lastTableId, isScrambled };
+    const sections = plans.map((plan) => new EitSection(header, plan));
+    header.version = this.versions.versionOf(this.key, digestOf(draftsOf(sections)));
+    if (header.version === this.version && this.sections.length === plans.length) {
+      // The bytes are the same, but the earlier plans would keep an earlier list of events in memory.
+      for (const [index, section] of this.sections.entries()) section.plan = plans[index];
+      return;
     }
-    if (this.isScrambled) markEventsScrambled(section);
-    return section;
+    this.version = header.version;
+    this.sections = sections;
   }
 }

@@ -80,6 +80,13 @@ function isIndentation(text: string, from: number, to: number): boolean {
   return true;
 }
 
+/** Tells most tags apart, by their length, name and last value. To hash a whole string takes several times as long. */
+function tagKey(text: string, from: number, to: number): number {
+  const start = text.charCodeAt(from + 1) ^ (text.charCodeAt(from + 2) << 5);
+  const end = text.charCodeAt(to - 3) ^ (text.charCodeAt(Math.max(from, to - 4)) << 5);
+  return ((to - from) ^ (start << 6) ^ (end << 18)) & 0x3fffffff;
+}
+
 function tagOf(match: RegExpExecArray, line: number): StartTag {
   return {
     name: match[1],
@@ -97,7 +104,7 @@ export class XmlScanner {
   private arrived = "";
   private nextTagEnd = -1;
   /** Most tags of a guide recur letter for letter, and are parsed only once. */
-  private readonly knownTags = new Map<string, StartTag>();
+  private readonly knownTags = new Map<number, StartTag>();
   private isFinal = false;
   private readonly tagFlaws = new Flaws();
   /** Where each kind of section next ends, so that many starts with no end cost one search. */
@@ -196,13 +203,14 @@ export class XmlScanner {
   private knownTagAt(at: number): StartTag | undefined {
     if (this.nextTagEnd <= at) this.nextTagEnd = this.buffer.indexOf(">", at) + 1 || this.buffer.length;
     if (this.nextTagEnd - at > MAX_KNOWN_TAG_LENGTH) return undefined;
-    return this.knownTags.get(this.buffer.slice(at, this.nextTagEnd));
+    const known = this.knownTags.get(tagKey(this.buffer, at, this.nextTagEnd));
+    return known?.source === this.buffer.slice(at, this.nextTagEnd) ? known : undefined;
   }
 
   private remember(tag: StartTag): void {
     if (tag.source.length > MAX_KNOWN_TAG_LENGTH || needsDecoding(tag.source)) return;
     if (this.knownTags.size === MAX_KNOWN_TAGS) this.knownTags.clear();
-    this.knownTags.set(tag.source, tag);
+    this.knownTags.set(tagKey(tag.source, 0, tag.source.length), tag);
   }
 
   /** A tag may end the item before it, so its flaws are counted only once the handler has seen it. */
