@@ -70,8 +70,13 @@ export function peakMegabytes(command: string): number {
   return (Number(readFileSync(join(scratch, ".memory"), "utf8")) * 1024) / 1e6;
 }
 
+/** Gives a command the consumer that every side of a race has: a pipe, where /dev/null would take bytes for nothing. */
+export function consumed(command: string): string {
+  return `${command} | cat > /dev/null`;
+}
+
 export function catOf(file: string): string {
-  return `cat ${file} | cat > /dev/null`;
+  return consumed(`cat ${file}`);
 }
 
 export type Target = { atMost: number } | { atLeast: number };
@@ -85,8 +90,9 @@ export function record(what: string, figure: number, target?: Target, detail = "
 }
 
 /** Records our time over the peer's. */
-export function recordRatio(what: string, ours: Timing, peer: Timing, atMost: number): void {
-  record(what, ours.seconds / peer.seconds, { atMost }, `${ours.seconds} s against ${peer.seconds} s`);
+export function recordRatio(what: string, ours: Timing, peer: Timing, atMost?: number): void {
+  const target = atMost === undefined ? undefined : { atMost };
+  record(what, ours.seconds / peer.seconds, target, `${ours.seconds} s against ${peer.seconds} s`);
 }
 
 /** Numbers from 0 to 1, the same in every run. */

@@ -4,10 +4,14 @@ export const RATE = 13_271_000;
 /** Just over 1 GB of whole packets. */
 export const PACKETS = 5_320_000;
 
+export const SOUND_AND_TABLES: string = [
+  "b:188000 $FIXTURES/audio.ts",
+  "b:3008 $FIXTURES/pat.ts b:3008 $FIXTURES/pmt.ts b:1500 $FIXTURES/sdt.ts b:1400 $FIXTURES/nit.ts",
+].join(" ");
+
 /** The central pipeline's muxer. Its video comes from `video`, or loops for ever. */
 export function muxCommand(video = "b:2300000 $FIXTURES/video.ts"): string {
-  const tables = "b:3008 $FIXTURES/pat.ts b:3008 $FIXTURES/pmt.ts b:1500 $FIXTURES/sdt.ts b:1400 $FIXTURES/nit.ts";
-  return `tscbrmuxer ${video} b:188000 $FIXTURES/audio.ts ${tables} b:10774084 $FIXTURES/null.ts`;
+  return `tscbrmuxer ${video} ${SOUND_AND_TABLES} b:10774084 $FIXTURES/null.ts`;
 }
 
 /** Makes programme.ts, 1 GB of the central pipeline's output. */

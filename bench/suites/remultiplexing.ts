@@ -1,4 +1,4 @@
-import { catOf, peakMegabytes, race, record, recordRatio } from "../harness.js";
+import { catOf, consumed, peakMegabytes, race, record, recordRatio } from "../harness.js";
 import { makeServices, RATE } from "../inputs.js";
 
 const services = makeServices();
@@ -12,7 +12,7 @@ const filters = {
   tsdiscont: "",
   tsnullshaper: "+$FIXTURES/audio.ts",
 };
-const commands = Object.entries(filters).map(([tool, words]) => `${tool} ${services} ${words} | cat > /dev/null`);
+const commands = Object.entries(filters).map(([tool, words]) => consumed(`${tool} ${services} ${words}`));
 const [cat, ...timings] = race([catOf(services), ...commands]);
 for (const [index, tool] of Object.keys(filters).entries())
   recordRatio(`${tool}, time over cat`, timings[index], cat, 1.5);
