@@ -7,7 +7,8 @@ import { PacketBatch, type Sink, type Stage } from "./stage.js";
  * OpenCaster, whose users have worked their mux rates out with that extra packet.
  */
 export class PesPacketizer implements Stage {
-  private readonly output = new PacketBatch();
+  /** Made when first needed: those who schedule packets themselves need none. */
+  private output: PacketBatch | undefined;
   /** The continuity counter of the latest packet. */
   counter = 15;
 
@@ -20,6 +21,7 @@ export class PesPacketizer implements Stage {
 
   push(pes: Uint8Array, sink: Sink): void {
     const view = viewOf(pes);
+    this.output ??= new PacketBatch();
     for (let done = 0; done < pes.length; ) {
       done = this.writePacket(view, done, this.output.bytes, this.output.view, this.output.add(sink));
     }

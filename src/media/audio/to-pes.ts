@@ -25,6 +25,8 @@ export interface AudioPesOptions {
 }
 
 const MAX_STATED_PES = 6 + 0xffff;
+/** Enough for any one frame of MPEG audio or AC-3. */
+const USUAL_PES = 4096;
 /** The PES extension's flags, and the AD_descriptor of ETSI TS 101 154 up to its fade byte. */
 const DESCRIPTION_START = [0x8e, 0xf8, ...Buffer.from("DTGAD1")];
 
@@ -33,7 +35,7 @@ export class AudioPesWriter implements Stage {
   /** Whether the limit has been reached. */
   finished = false;
   private readonly splitter: AudioFrameSplitter;
-  private readonly packet = new Uint8Array(MAX_STATED_PES);
+  private packet: Uint8Array = new Uint8Array(USUAL_PES);
   private readonly headerSize: number;
   private readonly warnOfChange: Warn;
   private readonly warnOfLatm: Warn;
@@ -90,6 +92,7 @@ export class AudioPesWriter implements Stage {
     if (this.filled + frame.size > MAX_STATED_PES) {
       throw new DataError(`${name}: the frame at offset ${frame.position} does not fit in a PES packet`);
     }
+    if (this.filled + frame.size > this.packet.length) this.packet = Buffer.concat([this.packet], MAX_STATED_PES);
     this.packet.set(frame.bytes, this.filled);
     this.filled += frame.size;
   }

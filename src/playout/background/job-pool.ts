@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import type { Worker } from "node:worker_threads";
 import { DataError, UsageError, type Warn } from "../../core/errors.js";
 import { now } from "../../io/timer.js";
@@ -7,6 +8,8 @@ import { startThread } from "./thread.js";
 /** A job that has waited this long for a thread gets one more, so that slow jobs do not hold up quick ones. */
 const QUEUE_PATIENCE_MS = 300;
 const MAX_WORKING = 4;
+/** While the queue moves, a further thread gains time only if it has a processor, and the stream needs one too. */
+const MAX_WORKING_WHILE_MOVING = Math.min(MAX_WORKING, availableParallelism() - 1);
 /** A job that has run this long may be stuck on a dead disk, and stops counting against those. */
 const LONG_JOB_MS = 3000;
 const MAX_THREADS = 24;
@@ -90,7 +93,8 @@ export class JobPool {
     if (threads.length === MAX_THREADS || threads.some(({ job }) => !job)) return false;
     const working = threads.filter(({ since }) => now() - since < LONG_JOB_MS).length;
     const hasWaited = now() - Math.max(this.queue[0].queuedAt, this.latestStart) > QUEUE_PATIENCE_MS;
-    return working === 0 || (working < MAX_WORKING && hasWaited);
+    const isMoving = threads.some(({ since }) => now() - since < QUEUE_PATIENCE_MS);
+    return working === 0 || (hasWaited && working < (isMoving ? MAX_WORKING_WHILE_MOVING : MAX_WORKING));
   }
 
   private start(): void {

@@ -3,6 +3,7 @@ import { close, closeSync, constants, fstat, fstatSync, open, openSync, read, re
 import { DataError, UsageError } from "../../core/errors.js";
 import { PACKET_SIZE } from "../../core/packet.js";
 import { reasonOf } from "../../io/system-error.js";
+import { now } from "../../io/timer.js";
 import { fingerprintOf } from "./media.js";
 
 /** Given in place of data that the disk has not delivered yet. */
@@ -25,7 +26,7 @@ export interface Stretch {
 export interface FileReader {
   /** The next bytes, lent until the next call; undefined at the end. Throws a `UserError`. */
   read(): Uint8Array | Waiting | undefined;
-  /** Whether the system has yet to answer a call, even though it may be closed. */
+  /** Whether the system is slow to answer a call, even though it may be closed. */
   readonly isBusy: boolean;
   close(): void;
 }
@@ -34,7 +35,10 @@ export interface FileReader {
 const SMALLEST_PIECE = 87 * PACKET_SIZE;
 const LARGEST_PIECE = 32 * SMALLEST_PIECE;
 const DIRECT_PIECE = 4 * SMALLEST_PIECE;
-const MAX_SPARES = 16;
+/** Enough for a hundred services whose clips all end at once. There are never more than have been in use. */
+const MAX_SPARES = 400;
+/** A disk that answers within this keeps up with any clip, so it is not to blame when the stream is late. */
+const PROMPT_MS = 50;
 /** A FIFO that has taken a clip's place must not be waited for. */
 const FLAGS = constants.O_RDONLY | constants.O_NONBLOCK;
 
@@ -115,6 +119,7 @@ export class BackgroundReader implements FileReader {
   private lent: Uint8Array;
   private filling: Uint8Array;
   private filled = 0;
+  private askedAt = now();
 
   constructor(private readonly stretch: Stretch) {
     this.position = stretch.from;
@@ -123,6 +128,7 @@ export class BackgroundReader implements FileReader {
     open(stretch.path, FLAGS, (error, descriptor) => {
       if (error) return this.settle("failed", cannot("open", stretch.path, error));
       this.descriptor = descriptor;
+      this.askedAt = now();
       fstat(descriptor, (error, status) => {
         const failure = error ? cannot("read", stretch.path, error) : changeIn(stretch, status);
         if (failure) this.settle("failed", failure);
@@ -132,7 +138,7 @@ export class BackgroundReader implements FileReader {
   }
 
   get isBusy(): boolean {
-    return this.state === "fetching";
+    return this.state === "fetching" && now() - this.askedAt > PROMPT_MS;
   }
 
   read(): Uint8Array | Waiting | undefined {
@@ -150,7 +156,7 @@ export class BackgroundReader implements FileReader {
   close(): void {
     if (this.isClosed) return;
     this.isClosed = true;
-    if (!this.isBusy) this.release();
+    if (this.state !== "fetching") this.release();
   }
 
   private fetch(): void {
@@ -160,6 +166,7 @@ export class BackgroundReader implements FileReader {
       return;
     }
     this.state = "fetching";
+    this.askedAt = now();
     read(this.descriptor as number, this.filling, 0, wanted, this.position, (error, count) => {
       if (error) return this.settle("failed", cannot("read", this.stretch.path, error));
       this.position += count;

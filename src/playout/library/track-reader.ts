@@ -1,9 +1,9 @@
 import { ByteQueue } from "../../core/bytes.js";
 import { STAMP_HZ, stampDifference } from "../../core/clock.js";
 import { PacketFramer } from "../../core/framer.js";
+import { PACKET_SIZE } from "../../core/packet.js";
 import { hasPts, PRIVATE_STREAM_1, PTS_OFFSET, readStamp, shiftStamps } from "../../core/pes.js";
 import { chain, type Sink, type Stage } from "../../core/stage.js";
-import { BATCH_SIZE } from "../../io/input.js";
 import { AudioPesWriter } from "../../media/audio/to-pes.js";
 import { PesSplitter } from "../../media/pes-splitter.js";
 import { PidPayloads, pesPayload } from "../../media/unwrap.js";
@@ -12,6 +12,8 @@ import { DirectReader, type FileReader, WAITING, type Waiting } from "./file-rea
 import type { TrackAddress } from "./media.js";
 
 const NOTHING = new Uint8Array(0);
+/** Every stage's buffer grows to hold what it is given at a time, and each track of each service has its own stages. */
+const SLICE_SIZE = 87 * PACKET_SIZE;
 /** Less than this is jitter in the stamps, and no gap in the sound. */
 const MAX_AUDIO_SLIP = 0.012 * STAMP_HZ;
 
@@ -146,7 +148,7 @@ export class TrackReader {
 
   /** A little at a time, so that few frames wait. */
   private takeSlice(): void {
-    const slice = this.unread.subarray(0, BATCH_SIZE);
+    const slice = this.unread.subarray(0, SLICE_SIZE);
     this.unread = this.unread.subarray(slice.length);
     this.sliceStart = this.position;
     this.position += slice.length;

@@ -171,6 +171,8 @@ export async function makePlan({ settings, keys, lists }: LoadedSettings, planni
     loudness,
     logo,
   }));
+  // Services with the same clips and wishes get the same format, so those clips are sampled once.
+  const findings = new Map<string, Promise<Format>>();
   const formats = await Promise.all(
     services.map((service, index) => {
       const match = matches[index];
@@ -178,8 +180,12 @@ export async function makePlan({ settings, keys, lists }: LoadedSettings, planni
       const isKept =
         isAlike &&
         (planning.formats === "keep" || (planning.formats === "keep if related" && sharesSource(service, match)));
+      if (isKept) return match.format;
       const wanted = { settings: service, treatment: treatments[index] };
-      return isKept ? match.format : findFormat(wanted, planning.cacheFolder, planning.surroundings);
+      const key = JSON.stringify([wishesOf(service), wanted.treatment.languages, writtenEntries(service)]);
+      const finding = findings.get(key) ?? findFormat(wanted, planning.cacheFolder, planning.surroundings);
+      findings.set(key, finding);
+      return finding;
     }),
   );
   return {
