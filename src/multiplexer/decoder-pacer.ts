@@ -9,6 +9,8 @@ import { VideoFormatFinder } from "../media/video/format-finder.js";
 const DEFAULT_DRAIN_BITS = { video: 18e6, audio: 2e6, other: 2e6 };
 /** Packets go a little slower than the buffer drains, so that it is empty now and then, as it must be. */
 const DRAIN_SHARE = 0.97;
+/** A transport buffer of 512 bytes has room for one more packet while it holds so many. */
+const TRANSPORT_BUFFER_SLACK = 1.5;
 /** Spreading a burst may always delay a packet by this, which costs a decoder no noticeable lead. */
 const LEAST_SPREAD = 0.015 * PCR_HZ;
 /** Beyond that it must leave this much of the lead, for the wait for a slot. */
@@ -47,6 +49,8 @@ export class DecoderPacer {
   private arrival = 0;
   private heldUntil = Number.NEGATIVE_INFINITY;
   private latest = Number.NEGATIVE_INFINITY;
+  /** Of the packet that left last: when it was due, and when the transport buffer will have drained it. */
+  private readonly sent = { due: Number.NEGATIVE_INFINITY, drainedAt: Number.NEGATIVE_INFINITY };
 
   constructor(readonly kind: PacedKind) {
     this.spacing = (PACKET_BITS * PCR_HZ) / DEFAULT_DRAIN_BITS[kind];
@@ -69,6 +73,20 @@ export class DecoderPacer {
     const last = Math.max(wanted + LEAST_SPREAD, due - SAFE_LEAD);
     this.latest = Math.max(wanted, Math.min(this.latest + this.spacing, last));
     return this.latest;
+  }
+
+  /** Packets of sound that have had to wait for their slots must not then leave in the burst that `pace` avoided. */
+  earliest(due: number): number {
+    const { sent, spacing } = this;
+    const wasSpread = this.kind === "audio" && due - sent.due > spacing - 1;
+    return wasSpread ? Math.max(due, sent.drainedAt - TRANSPORT_BUFFER_SLACK * spacing) : due;
+  }
+
+  noteSent(due: number, time: number): void {
+    const { sent, spacing } = this;
+    const waiting = Math.min(Math.max(0, sent.drainedAt - time), TRANSPORT_BUFFER_SLACK * spacing);
+    sent.due = due;
+    sent.drainedAt = time + waiting + spacing;
   }
 
   reset(): void {

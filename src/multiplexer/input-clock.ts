@@ -39,6 +39,10 @@ export class InputClock {
    */
   takePcr(batch: Uint8Array, at: number, position: number, arrival: number): boolean {
     const pcr = pcrOf(batch, at);
+    if (this.time === NEVER) {
+      this.begin(pcr, position, arrival);
+      return true;
+    }
     const step = this.pcr === undefined ? 0 : pcrDifference(pcr, this.pcr);
     const tooFarAhead = this.time > arrival + this.delay + MAX_AHEAD;
     const next = this.time + step * this.follower.ratio;
@@ -47,7 +51,7 @@ export class InputClock {
       this.pace = (next - this.time) / (position - this.position);
       this.follower.observe(next - arrival, arrival);
     } else {
-      if (this.time > NEVER) writeDiscontinuity(batch, at, true);
+      writeDiscontinuity(batch, at, true);
       if (tooFarAhead) for (const queue of this.queues) queue.clear();
       if (tooFarAhead || this.pcr === undefined) {
         this.time = NEVER;
@@ -84,6 +88,15 @@ export class InputClock {
     for (const queue of this.queues) {
       if (queue.assignTimes(this.time, 0, this.delay, deadline - this.delay, this) > 0) this.pcr = undefined;
     }
+  }
+
+  /** What came before the first PCR is on its clock too, and must be counted in the decoder's buffers. */
+  private begin(pcr: number, position: number, arrival: number): void {
+    this.time = arrival + this.delay;
+    this.pcr = pcr;
+    this.position = position;
+    this.follower.resettle();
+    for (const queue of this.queues) queue.assignTimes(NEVER, 0, this.delay, ALWAYS, this);
   }
 
   /**

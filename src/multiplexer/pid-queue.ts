@@ -113,6 +113,7 @@ export class PidQueue {
   get nextDue(): number {
     if (this.timed === 0) return Number.POSITIVE_INFINITY;
     const due = this.due[this.head];
+    if (this.pacer) return this.pacer.earliest(due);
     return this.gaps ? this.gaps.earliest(this.bytes, this.head * PACKET_SIZE, due) : due;
   }
 
@@ -132,6 +133,7 @@ export class PidQueue {
   send(batch: Uint8Array, view: DataView, at: number, time: number, end: number): number {
     const index = this.head;
     this.gaps?.noteSent(this.bytes, index * PACKET_SIZE, this.due[index], time, end);
+    this.pacer?.noteSent(this.due[index], time);
     copyBytes(this.view, index * PACKET_SIZE, view, at, PACKET_SIZE);
     writePid(batch, at, this.pid);
     if (!this.pacer || (this.rejoins[index] && this.counter >= 0)) {

@@ -1,10 +1,13 @@
 /** Streams that are not as a multiplexer would have them: other packet sizes, few PCRs or none, and sound in bursts. */
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { viewOf } from "../../src/core/bytes.js";
 import { PacketFramer } from "../../src/core/framer.js";
 import { PesPacketizer } from "../../src/core/pes-packetizer.js";
 import { MemorySink } from "../../src/core/stage.js";
 import { ClockFiller } from "../../src/multiplexer/clock-filler.js";
+import { DecoderPacer } from "../../src/multiplexer/decoder-pacer.js";
+import { PidQueue } from "../../src/multiplexer/pid-queue.js";
 import { variableRatePadder } from "../../src/stages/filters/padding.js";
 import { mpegAudio } from "../support/media.js";
 import { analyse, faultsOf, makeMultiplex, remultiplex, tablePackets } from "../support/multiplex.js";
@@ -141,6 +144,55 @@ test("sound that comes early and in bursts goes out whole, within a decoder's bu
   expect(payloads(output)).toEqual(payloads(packets.bytes()));
   expect(pcrs(output).length).toBeGreaterThan(200);
   expect(faultsOf(analyse(output))).toEqual([]);
+});
+
+/** A frame of sound, 24 ms long, as three packets of PID 257. */
+function soundFrames() {
+  const packetizer = new PesPacketizer(257);
+  return (pts) => {
+    const header = Buffer.from(makePacket({ pts, streamId: 0xc0 }).subarray(4, 18));
+    header.writeUInt16BE(8 + 384, 4);
+    return runStage(packetizer, Buffer.concat([header, Buffer.from(mpegAudio(1))]));
+  };
+}
+
+test("sound that comes before the first PCR is counted in the decoder's buffer", () => {
+  const frameAt = soundFrames();
+  const pieces = [
+    tables(256, 3)[0],
+    tablePackets(32, {
+      table: "program_map_section",
+      program_number: 1,
+      PCR_PID: 256,
+      stream_loop: [{ stream_type: 3, elementary_PID: 257 }],
+    }),
+  ];
+  for (let i = 0; i < 100; i++) {
+    pieces.push(frameAt(63000 + 2160 * i), makePacket({ pcr: 300 * 2160 * i, counter: i }));
+  }
+  const output = packetsOf(remultiplex(Buffer.concat(pieces), 5e6).output);
+  const seconds = output.flatMap((packet, i) => (pid(packet) === 257 && packet[1] & 0x40 ? (1504 * i) / 5e6 : []));
+  const clockStart = (1504 * output.findIndex((packet) => pid(packet) === 256)) / 5e6;
+  // Nine frames fit in 3584 bytes, so the tenth may be whole only when the first is decoded.
+  const tenthEnds = (1504 * output.flatMap((packet, i) => (pid(packet) === 257 ? i : []))[29]) / 5e6;
+  expect(seconds).toHaveLength(100);
+  expect(tenthEnds - clockStart).toBeGreaterThan(0.7);
+});
+
+test("sound that has had to wait for its slots does not then overflow a transport buffer", () => {
+  const queue = new PidQueue(257, new DecoderPacer("audio"));
+  const packet = makePacket();
+  for (let i = 0; i < 12; i++) queue.add(viewOf(packet), 0, 0, 0);
+  queue.assignTimes(0, 0, 0, 0, { timeOfStamp: () => Number.NaN });
+  const slot = (1504 * 27e6) / 30e6;
+  let held = 0;
+  for (let time = 27e6; !queue.isEmpty; time += slot) {
+    held = Math.max(0, held - (188 * 2) / 30);
+    if (queue.nextDue > time) continue;
+    queue.send(packet, viewOf(packet), 0, time, time + slot);
+    held += 188;
+    expect(held).toBeLessThanOrEqual(512);
+  }
 });
 
 test("an input with no EIT and no TDT gets an empty now and next, and the time", () => {
