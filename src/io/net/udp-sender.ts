@@ -3,6 +3,7 @@ import { setImmediate, setTimeout } from "node:timers/promises";
 import { DgramAsPromised } from "dgram-as-promised";
 import { once, UsageError, type Warn } from "../../core/errors.js";
 import { reasonOf } from "../system-error.js";
+import { now } from "../timer.js";
 import { findInterface, resolveAddress } from "./address.js";
 import type { NetworkSink } from "./paced-send.js";
 
@@ -22,6 +23,8 @@ export interface UdpSenderOptions {
 const MAX_QUEUED = 10_000;
 /** Hearing how a send went costs time, and a failure lasts, so only one datagram in so many is asked about. */
 const CHECKED_EVERY = 16;
+/** What an interface has not taken this long after the end is dropped. */
+const CLOSE_PATIENCE_MS = 2000;
 
 /** Sends each write as one datagram, at once, even from a synchronous loop. Await `drained` between batches. */
 export class UdpSender implements NetworkSink {
@@ -88,7 +91,10 @@ export class UdpSender implements NetworkSink {
   }
 
   async close(): Promise<void> {
-    await this.drained();
+    await setImmediate();
+    const deadline = now() + CLOSE_PATIENCE_MS;
+    while (this.socket.getSendQueueCount() > 0 && now() < deadline) await setTimeout(1);
+    if (this.socket.getSendQueueCount() > 0) this.onSent(new Error("its interface takes no more"));
     this.socket.close();
   }
 }
