@@ -22,7 +22,7 @@ export const BYTES_TO_TELL_LAYOUT = 6 * PROTECTED_LAYOUT.size;
 const SYNC_BYTES_TO_TELL = 8;
 
 /** How packets lie in bytes that start with one, or within one; undefined if they do not. */
-export function findLayout(bytes: Uint8Array): { layout: PacketLayout; start: number } | undefined {
+export function findLayout(bytes: Uint8Array): PacketLayout | undefined {
   for (let start = 0; start < PROTECTED_LAYOUT.size; start++) {
     for (const layout of LAYOUTS) {
       const { size, syncAt } = layout;
@@ -33,7 +33,7 @@ export function findLayout(bytes: Uint8Array): { layout: PacketLayout; start: nu
       if (present <= SYNC_BYTES_TO_LOCK && !isWhole && !isPlainStart) continue;
       let count = 0;
       while (count < SYNC_BYTES_TO_TELL && bytes[start + syncAt + count * size] === SYNC_BYTE) count++;
-      if (count >= Math.min(present, SYNC_BYTES_TO_TELL)) return { layout, start };
+      if (count >= Math.min(present, SYNC_BYTES_TO_TELL)) return layout;
     }
   }
   return undefined;
@@ -100,7 +100,7 @@ export class PacketFramer implements Stage {
     if (!this.given && this.position === 0) {
       const found = findLayout(bytes);
       if (!found && !atEnd && bytes.length < BYTES_TO_TELL_LAYOUT) return 0;
-      this.layout = found?.layout ?? PLAIN_LAYOUT;
+      this.layout = found ?? PLAIN_LAYOUT;
     }
     const { size, syncAt } = this.layout;
     const lastStart = bytes.length - size;

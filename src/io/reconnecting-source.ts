@@ -6,6 +6,8 @@ import { now } from "./timer.js";
 
 /** A reader with little room is given this much at a time. */
 const SLICE_SIZE = 16 << 10;
+/** Why a link has ended, when nothing went wrong with it. */
+export const END_OF_STREAM = "the stream has ended";
 
 /** One connection. */
 export interface Link {
@@ -43,6 +45,10 @@ export class ReconnectingSource {
   private attempt = 0;
   /** In seconds; undefined while a listener waits for its peer. */
   private heardAt: number | undefined;
+  /** Whether the present link has brought any bytes. */
+  private hasBrought = false;
+  /** Whether the link before it brought a stream to its end. */
+  private isLooping = false;
   private readonly waiting: Uint8Array[] = [];
   private hasRoom = (): boolean => true;
   private readonly retry = new Retry(0.5, 4);
@@ -99,10 +105,11 @@ export class ReconnectingSource {
     const { attempt, connector } = this;
     const isCurrent = (): boolean => attempt === this.attempt;
     this.state = "connecting";
+    this.hasBrought = false;
     this.heardAt = connector.listens ? undefined : now() / 1000;
     const link = await connector.connect({
       data: (bytes) => isCurrent() && this.take(bytes),
-      ended: (why) => isCurrent() && this.lose(`${connector.name}: ${why}`),
+      ended: (why) => isCurrent() && this.noteEnd(why),
       warn: (message) => this.conditions.say("feed", `${connector.name}: ${message}`),
       unfit: (why) => isCurrent() && this.unfitness.fail(`${connector.name}: ${why}`),
     });
@@ -118,6 +125,7 @@ export class ReconnectingSource {
       return;
     }
     this.heardAt = now() / 1000;
+    this.hasBrought = true;
     this.retry.reset();
     this.condition.recover();
     for (let at = 0; at < bytes.length; at += SLICE_SIZE) this.waiting.push(bytes.subarray(at, at + SLICE_SIZE));
@@ -131,11 +139,24 @@ export class ReconnectingSource {
     this.link?.hold?.(waiting.length > 0);
   }
 
+  /** A file on a web server ends at every pass, which is news only at the first. */
+  private noteEnd(why: string): void {
+    const isWholePass = why === END_OF_STREAM && this.hasBrought;
+    if (isWholePass && this.isLooping) this.reopenSoon();
+    else this.lose(`${this.connector.name}: ${why}`);
+    this.isLooping = isWholePass;
+  }
+
   private lose(why: string): void {
+    this.reopenSoon();
+    this.isLooping = false;
+    this.condition.fail(`${why}; it is tried again until it opens`);
+  }
+
+  private reopenSoon(): void {
     this.disconnect();
     this.state = "ending";
     this.retry.failed(now() / 1000);
-    this.condition.fail(`${why}; it is tried again until it opens`);
   }
 
   private disconnect(): void {

@@ -17,6 +17,7 @@ const HOST_AND_PATH = /^(?:[\w.-]+:[^/\s]*@[\w.-]+(?::\d+)?|(?:localhost|\d+(?:\
 const HIDDEN = "...";
 /** A shorter secret would be found in every other word. */
 const LEAST_SECRET_LENGTH = 3;
+const MAX_PLAIN_NAME_LENGTH = 18;
 
 export interface SocketAddress {
   kind: "udp" | "rtp" | "tcp";
@@ -64,6 +65,13 @@ function decoded(text: string): string {
   }
 }
 
+/** Whether the last step of a path reads as `main`, `7.ts` or `index_720p.m3u8` do, and not as a token. */
+function isPlainName(step: string): boolean {
+  const stem = step.replace(/\.[a-z][a-z\d]{1,3}$/, "");
+  const isWord = (word: string): boolean => /^(?:[A-Z]?[a-z]{0,12}|[A-Z]{1,5})(?:\d{1,6}[a-z]?)?$/.test(word);
+  return stem.length <= MAX_PLAIN_NAME_LENGTH && stem.split(/[-_.]/).every(isWord);
+}
+
 function relayedAddress(rest: string, kind: RelayedAddress["kind"]): RelayedAddress {
   const [, user = "", host, port, path = "", query = ""] =
     /^(?:([^/?#]*)@)?(\[[\w:.%]+\]|[\w.-]*)(?::(\d{1,5}))?(\/[^?]*)?(?:\?(.*))?$/s.exec(rest) ?? [];
@@ -78,11 +86,11 @@ function relayedAddress(rest: string, kind: RelayedAddress["kind"]): RelayedAddr
   const settings = new URLSearchParams(query);
   const listens =
     kind === "rist" ? rest.startsWith("@") : kind === "srt" && (!host || settings.get("mode") === "listener");
-  // Providers put accounts and tokens in the middle of a path, and RTMP's stream key ends it.
+  // Providers put accounts and tokens anywhere in a path, and RTMP's stream key ends it.
   const steps = path.split("/").filter(Boolean);
   const hidden = kind.startsWith("rtmp")
     ? steps.slice(1)
-    : steps.filter((step, i) => i < steps.length - 1 || /[=;&]/.test(step));
+    : steps.filter((step, i) => i < steps.length - 1 || !isPlainName(step));
   const shownPath = steps.map((step) => (hidden.includes(step) ? `/${HIDDEN}` : `/${step}`)).join("");
   const values = query
     .split("&")

@@ -312,6 +312,40 @@ test("HLS in long fragments of MP4 has its sound on time", async () => {
   expect(faultsOf(analyse(readScratch("out.ts")))).toEqual([]);
 });
 
+test("of HLS variants, the best is taken with all its languages, however far down the playlist it is", async () => {
+  const maps =
+    "-map 0 -map 0 -map 1 -map 1 -s:v:0 80x48 -b:v:0 50k -b:v:1 200k -c:v libx264 -preset ultrafast -c:a aac";
+  const variants = "v:0,agroup:g v:1,agroup:g a:0,agroup:g,language:de-AT a:1,agroup:g,language:fra";
+  succeed(`${FFMPEG} ${material(2)} ${maps} -var_stream_map '${variants}' -master_pl_name all.m3u8 part%v.m3u8`);
+  writeScratch("all.m3u8", `${readScratch("all.m3u8")}`.replace("\n", `\n${"# padding\n".repeat(9000)}`));
+  const pieces = [];
+  const conditions = new Conditions(() => {});
+  const sink = { write: (batch) => pieces.push(Buffer.from(batch)) };
+  const source = openLiveSource(`${await serveScratch()}/all.m3u8`, sink, conditions);
+  onTestFinished(() => source.close());
+  await until(() => source.poll(() => true) ?? conditions.failures().length > 0);
+  writeScratch("in.ts", Buffer.concat(pieces));
+  const { streams } = JSON.parse(succeed("ffprobe -v error -show_streams -of json in.ts").text);
+  expect(streams.map(({ width, tags }) => width ?? tags.language)).toEqual([160, "deu", "fra"]);
+});
+
+test("a file on a web server loops with one line in the log, and at its own pace even if it lacks the service", async () => {
+  succeed(`${FFMPEG} ${material(2)} -pes_payload_size 0 short.ts`);
+  let passes = 0;
+  const server = createServer((_, response) => response.end(readScratch("short.ts"), () => passes++));
+  await new Promise((done) => server.listen(0, "127.0.0.1", done));
+  onTestFinished(() => server.close());
+  const feed = { from: `http://${local(server.address().port)}/short.ts`, service: 9 };
+  writeScratch("m.json", JSON.stringify({ services: { name: "A", feed } }));
+  const job = start("exec tscast m.json --to out.ts");
+  await until(() => passes >= 1);
+  const since = performance.now();
+  await until(() => passes >= 4);
+  expect(performance.now() - since).toBeGreaterThan(3 * 1500);
+  expect(job.stderr).toContain("has no service 9");
+  expect(job.stderr.match(/has ended/g)).toHaveLength(1);
+});
+
 test.each([
   ["camera.mkv", "no receiver can play its pcm_mulaw; give tscast the feed with encode: true"],
   ["radio.pls", "it is a list of addresses"],

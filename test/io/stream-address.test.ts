@@ -18,6 +18,11 @@ test.each([
   ["icecast://127.0.0.1:8000/jazz", "http", "http://127.0.0.1:8000/jazz"],
   ["https://tv.example/ann/hunter2/7.ts?token=abc", "https", "https://tv.example/.../.../7.ts"],
   ["rtsp://admin:p@ss@cam.example/main", "rtsp", "rtsp://cam.example/main"],
+  ["https://tv.example/index_720p.m3u8", "https", "https://tv.example/index_720p.m3u8"],
+  ["https://tv.example/9f8a7c6e5d4b.m3u8", "https", "https://tv.example/..."],
+  ["http://tv.example/live.ts;id=1", "http", "http://tv.example/..."],
+  ["rtsps://cam.example:7441/kQzXwPbTnLmRvAyc?enableSrtp", "rtsps", "rtsps://cam.example:7441/..."],
+  ["http://tv.example/0b7e6a52-1c1d-4f7e-9a55-3d2f0c8e7b11/", "http", "http://tv.example/..."],
   ["rtmp://tv.example/live/key123", "rtmp", "rtmp://tv.example/live/..."],
 ])("%s is a %s, called %s", (word, kind, name) => {
   expect(parseStreamAddress(word, "in")).toMatchObject({ kind, name });

@@ -3,14 +3,15 @@ import { BYTES_TO_TELL_LAYOUT, findLayout } from "../../core/framer.js";
 import { holdStream } from "../net/connectors.js";
 import type { Connector, Link, LinkEvents } from "../reconnecting-source.js";
 import { isRelayed, type RelayedAddress, type StreamAddress } from "../stream-address.js";
-import { startRelay } from "./relay.js";
+import { bestVariantWords } from "./hls-variants.js";
+import { rawInputWords, startRelay } from "./relay.js";
 
 /** Without `file`, `concat` and their kin, a playlist or a session description can name nothing on this machine. */
 const NETWORK_ONLY = [
   "-protocol_whitelist",
   "http,https,httpproxy,tls,tcp,udp,rtp,srtp,crypto,rtmp,rtmps,rtmpt,ffrtmphttp,srt,rist",
 ];
-const AS_BYTES = ["-probesize", "32", "-analyzeduration", "0", "-f", "data", "-raw_packet_size", "65536"];
+const AS_BYTES = rawInputWords(1 << 16);
 const BYTES_OUT = ["-map", "0", "-c", "copy", "-flush_packets", "1", "-f", "data", "pipe:1"];
 /**
  * For how many seconds one track waits for another. A sparse track, such as subtitles, must not hold the others back
@@ -20,6 +21,8 @@ const INTERLEAVE = { live: 1, fragments: 30 };
 const ALL_TRACKS = ["-map", "0:V:0?", "-map", "0:a?"];
 /** Seconds. ffmpeg studies a stream before it passes any on, and HLS comes a segment at a time. */
 const PATIENCE = { bytes: 5, remuxed: 15, http: 40 };
+/** A playlist is judged by so much of it, which is all of any list of variants. */
+const PLAYLIST_HEAD_SIZE = 1 << 20;
 /** What may wait for an encoder that has stopped reading. */
 const MAX_ENCODER_BACKLOG = 16 << 20;
 
@@ -79,9 +82,8 @@ function download(address: RelayedAddress, events: LinkEvents): Link {
       return;
     }
     const hasTsSegments = text.includes("#EXTINF") && !text.includes("#EXT-X-MAP");
-    // Left to itself, ffmpeg takes the best pictures and sound of a playlist's variants.
-    const hasVariants = /#EXT-X-(STREAM-INF|MEDIA:)/.test(text);
-    if (hasVariants) current = remux(address, ["-sn", "-dn"], INTERLEAVE.fragments, events);
+    const variant = bestVariantWords(text);
+    if (variant) current = remux(address, variant, INTERLEAVE.fragments, events);
     else if (hasTsSegments) current = remux(address, [...ALL_TRACKS, "-map", "0:s?"], INTERLEAVE.live, events);
     else current = remux(address, ALL_TRACKS, INTERLEAVE.fragments, events);
   }
@@ -91,7 +93,8 @@ function download(address: RelayedAddress, events: LinkEvents): Link {
       if (state === "bytes") events.data(bytes);
       if (state !== "unknown") return;
       head = Buffer.concat([head, bytes]);
-      if (head.length >= BYTES_TO_TELL_LAYOUT) decide();
+      const isPlaylist = head.subarray(0, 16).includes("#EXTM3U");
+      if (head.length >= (isPlaylist ? PLAYLIST_HEAD_SIZE : BYTES_TO_TELL_LAYOUT)) decide();
     },
     ended(why) {
       if (state === "unknown" && head.length > 0) decide();

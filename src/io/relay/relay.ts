@@ -2,6 +2,7 @@
 
 import { ChildProgram } from "../child-program.js";
 import { Complaints } from "../ffmpeg.js";
+import { END_OF_STREAM } from "../reconnecting-source.js";
 import { type RelayedAddress, withoutSecrets } from "../stream-address.js";
 
 export interface RelayOptions {
@@ -13,6 +14,11 @@ export interface RelayOptions {
   /** Told of a track that a transport stream can carry only as private data. */
   onUnfit?(why: string): void;
   onEnd(why: string): void;
+}
+
+/** Has ffmpeg take its next input as bytes, in pieces of at most that size, and study none of them. */
+export function rawInputWords(size: number): string[] {
+  return ["-probesize", "32", "-analyzeduration", "0", "-f", "data", "-raw_packet_size", `${size}`];
 }
 
 /** Starts ffmpeg with these arguments. */
@@ -37,7 +43,7 @@ export function startRelay(words: readonly string[], options: RelayOptions): Chi
     if (ending.kind === "missing") return onEnd(`${ending.why}, and it is needed for this address`);
     if (isBadPassphrase) return onEnd("a passphrase has from 10 to 79 characters");
     if (isRefused) return onEnd("the two ends do not have the same passphrase");
-    if (ending.kind === "finished") return onEnd("the stream has ended");
+    if (ending.kind === "finished") return onEnd(END_OF_STREAM);
     const why = complaints.reasonFor(ending.why);
     onEnd(address ? why.replaceAll(`${address.name}: `, "") : why);
   });

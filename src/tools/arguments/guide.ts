@@ -1,11 +1,12 @@
 /** The kinds of argument that the guide's tools take. */
 
-import { countryCode, languageCode } from "../../content/epg/codes.js";
+import { countryCode } from "../../content/epg/codes.js";
 import { EIT_KINDS, type EitKind } from "../../content/epg/eit/engine.js";
 import type { Assignment } from "../../content/epg/followed-guide.js";
 import { parseCountry } from "../../content/epg/locality.js";
 import { TimeZone } from "../../content/epg/time-zone.js";
 import { UsageError } from "../../core/errors.js";
+import { languageCode } from "../../core/languages.js";
 import { choice, integer, type Value, value } from "../../io/command-line/values.js";
 
 export const streamId: Value<number> = integer(0, 0xffff).called("N");

@@ -2,11 +2,12 @@
  * Events as the items of an EIT's loop. EN 300 468, 5.2.4. They are written straight to bytes, not through the table
  * declarations, because a guide has tens of thousands; the tests read them back through those declarations.
  */
+
+import { languageCode } from "../../../core/languages.js";
 import { MAX_SECTION_SIZE } from "../../../core/section.js";
 import { EIT_HEADER_SIZE, EVENT_HEADER_SIZE } from "../../../psi/live/eit-bytes.js";
 import type { TablePreference } from "../../../psi/text/table-choice.js";
 import { toBcd, writeUtcTime } from "../../../psi/time.js";
-import { languageCode } from "../codes.js";
 import { genreOf } from "../genres.js";
 import type { EventText, GuideEvent } from "../guide.js";
 import { boundary, EventTextEncoder, NO_TEXT, selectorSize } from "./event-text.js";

@@ -1,6 +1,7 @@
 /** Checks what the API is sent. Each error names the field. */
 import { UsageError } from "../../../core/errors.js";
-import { countryCode, languageCode } from "../codes.js";
+import { languageCode } from "../../../core/languages.js";
+import { countryCode } from "../codes.js";
 import type { ChannelEvent, ServiceFields } from "../database/rows.js";
 import { type AgeRating, type EventText, MAX_DURATION } from "../guide.js";
 import { parseLocalTime } from "../iso-time.js";

@@ -1,6 +1,6 @@
 /** What a programme's elements say, as an event. */
 import type { Flaws } from "../../../core/flaws.js";
-import { languageCode } from "../codes.js";
+import { languageCode } from "../../../core/languages.js";
 import type { EventText, GuideEvent } from "../guide.js";
 import type { Detail } from "./items.js";
 import { readRating } from "./values.js";

@@ -1,4 +1,4 @@
-import { shortLanguageCode } from "../codes.js";
+import { shortLanguageCode } from "../../../core/languages.js";
 import type { EventText, Guide, GuideEvent } from "../guide.js";
 import { formatLocalTime } from "../iso-time.js";
 import type { TimeZone } from "../time-zone.js";
