@@ -18,13 +18,19 @@ function clamp(value: number, limit: number): number {
 export class DriftFollower {
   /** Output ticks for each tick of the input's clock. */
   ratio = 1;
+  /** What the ratio is gliding to. A step in it would show as inaccurate PCRs. */
+  private aim = 1;
   private integral = 0;
   private target: number | undefined;
   private windowEnd = 0;
   private margins: number[] = [];
 
-  /** @param margin how long before its time a PCR arrived */
-  observe(margin: number, arrival: number): void {
+  /**
+   * @param margin how long before its time a PCR arrived
+   * @param step how far the input's clock has run since the PCR before
+   */
+  observe(margin: number, arrival: number, step: number): void {
+    this.ratio += clamp(this.aim - this.ratio, (MAX_CHANGE * step) / WINDOW);
     if (this.margins.length === 0) this.windowEnd = arrival + WINDOW;
     if (this.margins.length < MAX_SAMPLES) this.margins.push(margin);
     if (arrival < this.windowEnd) return;
@@ -32,8 +38,8 @@ export class DriftFollower {
     this.margins = [];
     this.target ??= typical;
     const error = (this.target - typical) / TIME_CONSTANT;
-    const change = 1 + clamp(this.integral + error, MAX_DEVIATION) - this.ratio;
-    this.ratio += clamp(change, MAX_CHANGE);
+    const change = 1 + clamp(this.integral + error, MAX_DEVIATION) - this.aim;
+    this.aim += clamp(change, MAX_CHANGE);
     // While the rate is changing as fast as it may, adding to the integral would only make it overshoot.
     if (Math.abs(change) <= MAX_CHANGE)
       this.integral = clamp(this.integral + (error * WINDOW) / (4 * TIME_CONSTANT), MAX_DEVIATION);

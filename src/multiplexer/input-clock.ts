@@ -49,7 +49,7 @@ export class InputClock {
     const runsOn = step > 0 && step <= PCR_HZ && next > arrival && !tooFarAhead && !hasDiscontinuity(batch, at);
     if (runsOn) {
       this.pace = (next - this.time) / (position - this.position);
-      this.follower.observe(next - arrival, arrival);
+      this.follower.observe(next - arrival, arrival, step);
     } else {
       writeDiscontinuity(batch, at, true);
       if (tooFarAhead) for (const queue of this.queues) queue.clear();

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { SectionAssembler } from "../../src/core/section-assembler.js";
 import { packetizeSections } from "../../src/core/section-packetizer.js";
+import { DriftFollower } from "../../src/multiplexer/drift-follower.js";
 import { RemuxSession } from "../../src/multiplexer/session.js";
 import { decodeSection, encodeTable } from "../../src/psi/index.js";
 import { StreamTables, serviceName } from "../../src/psi/live/stream-tables.js";
@@ -17,6 +18,19 @@ test("feeds 30 ppm fast and slow, with 20 ms of jitter, are followed for hours w
     expect(feed.delayRangeMs).toBeLessThan(25);
     expect(feed.worstLeadErrorMs).toBeLessThan(20);
   }
+});
+
+test("following a clock bends its PCRs by less than the 500 ns that an analyser allows", () => {
+  const follower = new DriftFollower();
+  const step = 0.036 * 27e6;
+  const errors = [0];
+  for (let i = 1; i < 2000; i++) {
+    follower.observe(0.5 * 27e6 - i * step * 400e-6, i * step, step);
+    errors.push(errors[i - 1] + (step * (follower.ratio - 1)) / 0.027);
+  }
+  const bends = errors.slice(64).map((error, i) => Math.abs((error + errors[i]) / 2 - errors[i + 32]));
+  expect(follower.ratio).toBeGreaterThan(1 + 20e-6);
+  expect(Math.max(...bends)).toBeLessThan(500);
 });
 
 test("a dead feed becomes nulls, and rejoins with a flagged clock and unbroken counters", () => {

@@ -20,7 +20,8 @@ export class RadioFollower {
    */
   follow(taken: number | undefined, played: number, elapsed: number): number {
     if (taken === undefined) this.resettle(played);
-    else if (played >= this.settledAt) this.follower.observe((taken - played) * PCR_HZ, played * PCR_HZ);
+    else if (played >= this.settledAt)
+      this.follower.observe((taken - played) * PCR_HZ, played * PCR_HZ, elapsed * PCR_HZ);
     this.owed += 1000 * elapsed * (this.follower.ratio - 1);
     const step = Math.trunc(this.owed / LEAST_STEP_MS) * LEAST_STEP_MS;
     this.owed -= step;
