@@ -11,6 +11,8 @@ const SETTINGS = {
   in: { udp: ["interface", "source"], rtp: ["interface", "source"], tcp: ["listen"] },
   out: { udp: ["ttl", "interface", "fec"], rtp: ["ttl", "interface", "fec"], tcp: ["ttl", "interface", "fec"] },
 };
+/** In the order of libRIST's numbers for them. */
+const RIST_PROFILES = ["simple", "main", "advanced"];
 const MAX_ADDRESS_LENGTH = 8192;
 /** As in `USER:PASSWORD@HOST/PATH` and `192.0.2.1:554/PATH`. */
 const HOST_AND_PATH = /^(?:[\w.-]+:[^/\s]*@[\w.-]+(?::\d+)?|(?:localhost|\d+(?:\.\d+){3}):\d+)\//;
@@ -33,6 +35,8 @@ export interface RelayedAddress {
   /** Fit for a log: it has no password, passphrase, token or stream key. */
   name: string;
   url: string;
+  /** RIST's, which ffmpeg takes apart from the address. */
+  profile?: string;
   /** Whether it waits for its peer to call. */
   listens: boolean;
   secrets: string[];
@@ -111,6 +115,18 @@ function relayedAddress(rest: string, kind: RelayedAddress["kind"]): RelayedAddr
   };
 }
 
+function ristAddress(rest: string): RelayedAddress {
+  const [place, ...query] = rest.split("?");
+  const pairs = query.join("?").split("&").filter(Boolean);
+  const stated = pairs.find((pair) => /^(rist_)?profile=/.test(pair));
+  const others = pairs.filter((pair) => pair !== stated).join("&");
+  const address = relayedAddress(others ? `${place}?${others}` : place, "rist");
+  const given = stated?.split("=")[1];
+  const profile = RIST_PROFILES.find((name, number) => given === name || given === `${number}`);
+  if (stated && !profile) throw new UsageError(`${address.name}: its profile is one of ${RIST_PROFILES.join(", ")}`);
+  return { ...address, profile };
+}
+
 /** Whether a word starts as an address does. */
 export function hasScheme(word: string): boolean {
   return /^\s*[a-z][\w+.-]+:\/\//i.test(word);
@@ -153,6 +169,7 @@ export function parseStreamAddress(word: string, direction: Direction): StreamAd
   }
   if (scheme === "udp" || scheme === "rtp" || scheme === "tcp")
     return socketAddress(`${scheme}://${rest}`, scheme, direction);
+  if (scheme === "rist") return ristAddress(rest);
   // Icecast's listeners speak HTTP.
   return relayedAddress(rest, scheme === "icecast" ? "http" : (scheme as RelayedAddress["kind"]));
 }

@@ -205,6 +205,20 @@ test("SRT with a passphrase and 5% loss, and RIST, take exact bytes out, to peer
   expect(job.stderr).not.toContain(SECRET);
 });
 
+test.each([
+  ["the simple profile", "profile=simple", "-p 0"],
+  ["a secret", `secret=${SECRET}&profile=1&aes-type=128`, `-p 1 -s ${SECRET} -e 128`],
+])("RIST with %s goes out to libRIST's receiver, and comes in from its sender", async (_, settings, words) => {
+  const [out, back, udp] = (await ports(3)).map((port) => local(port & ~1));
+  start(`exec > /dev/null 2>&1; ristreceiver ${words} -i rist://@${out} -o udp://${udp} &
+    ristsender ${words} -i udp://@${udp} -o rist://${back}`);
+  start(`exec tscast video.ts --rate 3M --to 'rist://${out}?${settings}'`);
+  const job = start(`exec tscheck 'rist://@${back}?${settings}' --duration 5`);
+  const report = collect(job);
+  await job.exited;
+  expect(`${report()}`).toContain("MPEG-2 720x576");
+});
+
 test("a wrong passphrase is named as the cause, and tscheck reads SRT from a service's own listener", async () => {
   const port = await freePort();
   const to = `srt://${local(port)}?mode=listener&${SRT_OPTIONS}`;

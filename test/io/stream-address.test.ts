@@ -37,6 +37,7 @@ test.each([
   ["ann:secret@cam:554/main", "in", "needs a scheme"],
   ["127.0.0.1:8000/jazz", "in", "needs a scheme"],
   ["hls://host/a.m3u8", "in", "the playlist's http:// address"],
+  ["rist://host:9000?secret=secret&profile=easy", "out", "its profile is one of simple, main"],
   ["http://host/a.ts", "out", "cannot be sent to http://"],
   ["srt://host?passphrase=secret", "out", "is not srt://ADDRESS:PORT"],
   ["rtsp://admin:secret/x@cam/main", "in", "%2F"],

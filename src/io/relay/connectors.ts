@@ -4,7 +4,7 @@ import { holdStream } from "../net/connectors.js";
 import type { Connector, Link, LinkEvents } from "../reconnecting-source.js";
 import { isRelayed, type RelayedAddress, type StreamAddress } from "../stream-address.js";
 import { bestVariantWords } from "./hls-variants.js";
-import { rawInputWords, startRelay } from "./relay.js";
+import { protocolWords, rawInputWords, startRelay } from "./relay.js";
 
 /** Without `file`, `concat` and their kin, a playlist or a session description can name nothing on this machine. */
 const NETWORK_ONLY = [
@@ -27,8 +27,7 @@ const PLAYLIST_HEAD_SIZE = 1 << 20;
 const MAX_ENCODER_BACKLOG = 16 << 20;
 
 function inputWords(address: RelayedAddress): string[] {
-  const own = address.kind.startsWith("rtsp") ? ["-rtsp_flags", "prefer_tcp"] : [];
-  return [...NETWORK_ONLY, ...own, "-i", address.url];
+  return [...NETWORK_ONLY, ...protocolWords(address), "-i", address.url];
 }
 
 /** Each frame of sound has a PES packet. */

@@ -2,7 +2,7 @@ import { NULL_PACKET, PACKET_SIZE } from "../../core/packet.js";
 import type { ChildProgram } from "../child-program.js";
 import type { NetworkSink } from "../net/paced-send.js";
 import type { RelayedAddress } from "../stream-address.js";
-import { rawInputWords, startRelay } from "./relay.js";
+import { protocolWords, rawInputWords, startRelay } from "./relay.js";
 
 const MESSAGE_SIZE = 7 * PACKET_SIZE;
 /** A peer that has left this much untaken is dead. */
@@ -24,7 +24,9 @@ export class RelaySender implements NetworkSink {
       ...rawInputWords(MESSAGE_SIZE),
       ...["-i", "pipe:0"],
       // Unflushed, the output is cut into whole messages however the pipe has cut the input.
-      ...["-map", "0", "-c", "copy", "-flush_packets", "0", "-pkt_size", size, "-f", "data", address.url],
+      ...["-map", "0", "-c", "copy", "-flush_packets", "0", "-pkt_size", size, "-f", "data"],
+      ...protocolWords(address),
+      address.url,
     ];
     const onOpen = (): void => {
       if (this.state !== "connecting") return;

@@ -21,6 +21,12 @@ export function rawInputWords(size: number): string[] {
   return ["-probesize", "32", "-analyzeduration", "0", "-f", "data", "-raw_packet_size", `${size}`];
 }
 
+/** What goes before an address, whether it is an input or an output. */
+export function protocolWords({ kind, profile }: RelayedAddress): string[] {
+  if (kind.startsWith("rtsp")) return ["-rtsp_flags", "prefer_tcp"];
+  return profile ? ["-rist_profile", profile] : [];
+}
+
 /** Starts ffmpeg with these arguments. */
 export function startRelay(words: readonly string[], options: RelayOptions): ChildProgram {
   const { address, pipes, onOpen, onUnfit, onEnd } = options;
