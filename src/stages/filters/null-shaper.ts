@@ -1,4 +1,3 @@
-import { viewOf } from "../../core/bytes.js";
 import { type Feed, PacketCursor } from "../../core/feed.js";
 import { counterOf, NULL_PID, PACKET_SIZE, pidOf } from "../../core/packet.js";
 import type { Sink, Stage } from "../../core/stage.js";
@@ -37,11 +36,14 @@ export class NullShaper implements Stage {
   }
 
   push(batch: Uint8Array, sink: Sink): void {
-    const view = viewOf(batch);
     const now = this.milliseconds();
     let sent = 0;
-    for (let at = 0; at < batch.length; at += PACKET_SIZE) {
-      if (pidOf(batch, at) !== NULL_PID) continue;
+    for (let at = 0; at < batch.length; ) {
+      if (pidOf(batch, at) !== NULL_PID) {
+        at += PACKET_SIZE;
+        continue;
+      }
+      let end = at + PACKET_SIZE;
       const source = this.choose(now);
       if (source && !source.dry) {
         if (source.cursor.mayWait && at > sent) {
@@ -49,15 +51,26 @@ export class NullShaper implements Stage {
           sent = at;
         }
         source.dry = !source.cursor.ready();
-        if (!source.dry) source.cursor.copyTo(view, at);
+        if (!source.dry) end = this.replace(batch, at, source);
       }
-      this.counters.renumber(batch, at, counterOf(batch, at));
+      for (; at < end; at += PACKET_SIZE) this.counters.renumber(batch, at, counterOf(batch, at));
     }
     sink.write(batch.subarray(sent));
     for (const source of this.all) {
       source.dry = false;
       source.cursor.feed.expire?.();
     }
+  }
+
+  /** A source that shares its turns with no other fills a run of nulls in one copy. Returns where its packets end. */
+  private replace(batch: Uint8Array, at: number, { cursor, periodMs }: Turn): number {
+    let end = at + PACKET_SIZE;
+    if (periodMs === 0 && this.rotating.length === 1) {
+      while (end < batch.length && pidOf(batch, end) === NULL_PID) end += PACKET_SIZE;
+    }
+    const packets = cursor.take((end - at) / PACKET_SIZE);
+    batch.set(packets, at);
+    return at + packets.length;
   }
 
   private choose(now: number): Turn | undefined {

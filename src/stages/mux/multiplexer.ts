@@ -13,6 +13,8 @@ export interface MultiplexerInput {
 /** One input's place in the batch that its feed last gave. */
 class Cursor {
   batch: Uint8Array = new Uint8Array(0);
+  private buffer = this.batch.buffer;
+  private byteOffset = 0;
   at = 0;
   pass = 0;
   /** The PIDs, 8191 aside, that this input has been the latest to carry in this pass. */
@@ -23,9 +25,18 @@ class Cursor {
     readonly feed: Feed,
   ) {}
 
+  start(batch: Uint8Array): void {
+    this.batch = batch;
+    this.buffer = batch.buffer;
+    this.byteOffset = batch.byteOffset;
+    this.at = 0;
+  }
+
+  /** It may be asked for every packet, and `subarray` takes nearly twice as long. */
   take(size: number): Uint8Array {
+    const packets = new Uint8Array(this.buffer, this.byteOffset + this.at, size);
     this.at += size;
-    return this.batch.subarray(this.at - size, this.at);
+    return packets;
   }
 
   loopsOneNull(): boolean {
@@ -122,8 +133,7 @@ export class CbrMultiplexer implements Source {
       this.ended = true;
       return false;
     }
-    cursor.batch = batch;
-    cursor.at = 0;
+    cursor.start(batch);
     const pass = cursor.feed.pass ?? 0;
     if (pass !== cursor.pass && batch.length > 0) {
       cursor.pass = pass;
