@@ -95,6 +95,13 @@ export function recordRatio(what: string, ours: Timing, peer: Timing, atMost?: n
   record(what, ours.seconds / peer.seconds, target, `${ours.seconds} s against ${peer.seconds} s`);
 }
 
+/** For a tool that writes no stream. The target's `cat` pays for a pipe, so the second row is the fairer one. */
+export function recordReader(what: string, command: string, file: string, atMost: number): void {
+  const [ours, cat, reading] = race([consumed(command), catOf(file), `cat ${file} > /dev/null`]);
+  recordRatio(`${what}, time over cat`, ours, cat, atMost);
+  recordRatio(`${what}, time over only reading the file`, ours, reading);
+}
+
 /** Numbers from 0 to 1, the same in every run. */
 export function seeded(seed: number): () => number {
   let state = seed;

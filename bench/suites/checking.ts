@@ -1,13 +1,12 @@
-import { catOf, peakMegabytes, race, record, recordRatio } from "../harness.js";
+import { peakMegabytes, race, record, recordRatio, recordReader } from "../harness.js";
 import { makeServices } from "../inputs.js";
 
 const services = makeServices();
-const [ours, cat, ffmpeg] = race([
+recordReader("tscheck of five services", `tscheck ${services}`, services, 3);
+const [ours, ffmpeg] = race([
   `tscheck ${services} > /dev/null`,
-  catOf(services),
   `ffmpeg -v error -i ${services} -map 0 -c copy -f null -`,
 ]);
-recordRatio("tscheck of five services, time over cat", ours, cat, 3);
 recordRatio("tscheck, time over ffmpeg -c copy -f null", ours, ffmpeg, 1);
 
 const endless = (gigabytes: number): number =>

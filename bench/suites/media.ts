@@ -8,7 +8,7 @@ makeOnce("long.m2v", `for i in {1..${copies}}; do cat clip.m2v; done`);
 
 const ours = (input: string): string =>
   `esvideo2pes ${input} 2> /dev/null | pesvideo2ts 2064 25 112 ${RATE} 0 - > /dev/null`;
-const peer = `ffmpeg -v error -fflags +genpts -i long.m2v -c copy -muxrate ${RATE} -f mpegts - > /dev/null`;
+const peer = `ffmpeg -v error -fflags +genpts -i long.m2v -c copy -muxrate ${RATE} -flush_packets 0 -f mpegts - > /dev/null`;
 const [tools, ffmpeg] = race([ours("long.m2v"), peer], 3);
 recordRatio("esvideo2pes and pesvideo2ts on 1 GB, time over ffmpeg -c copy -muxrate", tools, ffmpeg, 1);
 

@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { catOf, consumed, makeOnce, peakMegabytes, race, record, recordRatio, scratch, shell } from "../harness.js";
-import { makeProgramme, muxCommand, PACKETS, RATE, SOUND_AND_TABLES } from "../inputs.js";
+import { makeServices, muxCommand, PACKETS, RATE, SOUND_AND_TABLES } from "../inputs.js";
 
 const DD_SHARE = 10;
 /** What the sound and the tables leave of the stream. */
@@ -42,8 +42,8 @@ for (const [mix, muxer] of Object.entries(mixes)) {
 }
 shell("rm mix.ts long-video.ts dense-video.ts");
 
-const programme = makeProgramme();
-const [stamp, cat] = race([consumed(`tspcrstamp ${programme} ${RATE}`), catOf(programme)], 9);
+const services = makeServices();
+const [stamp, cat] = race([consumed(`tspcrstamp ${services} ${RATE}`), catOf(services)], 9);
 recordRatio("tspcrstamp, time over cat", stamp, cat, 1.5);
 
 const twenty = (command: string): string => `for i in {1..20}; do ${command} > /dev/null; done`;

@@ -1,14 +1,13 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { encodeTable } from "../../src/psi/index.js";
-import { catOf, peakMegabytes, race, record, recordRatio, scratch } from "../harness.js";
-import { makeProgramme } from "../inputs.js";
+import { consumed, peakMegabytes, race, record, recordReader, scratch } from "../harness.js";
+import { makeServices } from "../inputs.js";
 
-const programme = makeProgramme();
-const scan = `ts2tables ${programme} > /dev/null`;
-const [ours, cat] = race([scan, catOf(programme)]);
-recordRatio("ts2tables on 1 GB, time over cat", ours, cat, 2);
-record("ts2tables, peak MB", peakMegabytes(scan), { atMost: 100 });
+const services = makeServices();
+const scan = `ts2tables ${services}`;
+recordReader("ts2tables of five services", scan, services, 2);
+record("ts2tables, peak MB", peakMegabytes(consumed(scan)), { atMost: 100 });
 
 const TABLES = [
   [
