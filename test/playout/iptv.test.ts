@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { ServiceSplitter } from "../../src/multiplexer/service-splitter.js";
 import { Channel } from "../../src/playout/iptv/channel.js";
 import { channelList, hlsPlaylist } from "../../src/playout/iptv/playlists.js";
-import { ServedGuide } from "../../src/playout/iptv/served-guide.js";
+import { ServedGuide, withoutOverlaps } from "../../src/playout/iptv/served-guide.js";
 import { StreamTables, serviceName } from "../../src/psi/live/stream-tables.js";
 import { sectionsOn } from "../support/carousels.js";
 import { readScratch, run, succeed } from "../support/shell.js";
@@ -64,6 +64,20 @@ test("segments start with the tables and a key frame, join up, and keep time, an
   for await (const piece of guide.write([{ id: 2, name: "B" }])) xml += piece;
   expect(xml).toContain('<title lang="en">Fish &amp; &lt;chips&gt;</title>');
   expect(read(xml).guide.get("2.tscaster").events[0].texts[0].title).toBe("Fish & <chips>");
+});
+
+test("in the served guide, a block of the schedule gives way to now and next", () => {
+  const events = ["block 0 100", "now 10 20", "next 20 30", "late 90 120", "apart 130 140"]
+    .map((line) => line.split(" "))
+    .map(([title, start, stop]) => ({ title, start: Number(start), stop: Number(stop) }));
+  expect(withoutOverlaps(events).map(({ title, start, stop }) => `${title} ${start} ${stop}`)).toEqual([
+    "block 0 10",
+    "now 10 20",
+    "next 20 30",
+    "block 30 90",
+    "late 90 120",
+    "apart 130 140",
+  ]);
 });
 
 test("a name stays text in the list of channels", () => {
