@@ -7,7 +7,7 @@ export interface Edition {
 }
 
 /** A section's version_number has five bits. */
-export const SECTION_VERSIONS = 32;
+const SECTION_VERSIONS = 32;
 
 export interface Numbering {
   /** How many versions there are before they wrap. By default a section's. */

@@ -10,7 +10,7 @@ const NULL_PACKET = Buffer.concat([Buffer.of(0x47, 0x1f, 0xff, 0x10)], 188);
 
 export const hasPcr = (packet) => pcr(packet) !== undefined;
 export const blank = (packet) => packet.set(NULL_PACKET);
-export const sectionIn = (packet) => packet.subarray(5, 8 + (packet.readUInt16BE(6) & 0xfff));
+const sectionIn = (packet) => packet.subarray(5, 8 + (packet.readUInt16BE(6) & 0xfff));
 
 /** Its tables must each fit one packet. */
 export class Damage {

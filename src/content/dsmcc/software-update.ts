@@ -1,7 +1,6 @@
 /** A firmware image as a DVB system software update. TS 102 006. */
 import { crc32 } from "../../core/crc.js";
 import { DataError, UsageError, type Warn } from "../../core/errors.js";
-import { packetizeSections } from "../../core/section-packetizer.js";
 import type { VersionKeeper } from "../../core/versions.js";
 import { type DescriptorInput, encodeDescriptor, type TableInput } from "../../psi/index.js";
 import { DATA_STREAM_TYPE, type PmtEntry, pmtEntry, streamIdentifier } from "../../psi/live/pmt-entry.js";
@@ -178,9 +177,4 @@ export function updateSections(image: Uint8Array, name: string, update: Software
   ];
   const cycle = withHead(head, 1, [moduleSections(download, module)], blocks);
   return withControlEvery(controlSpacing(update.rate), head, cycle);
-}
-
-/** One cycle, with the continuity counter from 0. Whatever loops it must renumber the packets. */
-export function updatePackets(image: Uint8Array, name: string, update: SoftwareUpdate): Uint8Array {
-  return packetizeSections(update.pid, updateSections(image, name, update));
 }

@@ -16,7 +16,7 @@ export interface Cue {
   atTop?: boolean;
 }
 
-export const MAX_HOURS = 100;
+const MAX_HOURS = 100;
 export const HOUR_MS = 3_600_000;
 /** Of a cue's text as it is written, markup and all. More is cut. */
 const MAX_CUE_LENGTH = 20_000;

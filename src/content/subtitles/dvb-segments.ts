@@ -13,7 +13,7 @@ export const SEGMENT = {
 } as const;
 /** Each language has a PID to itself, so one page does for all. */
 export const PAGE_ID = 1;
-export const SEGMENT_HEADER_SIZE = 6;
+const SEGMENT_HEADER_SIZE = 6;
 /** data_identifier and subtitle_stream_id. */
 const DATA_START = [0x20, 0x00];
 const PES_HEADER = [0, 0, 1, PRIVATE_STREAM_1, 0, 0, 0x85, 0x80, 5, 0, 0, 0, 0, 0];

@@ -170,6 +170,6 @@ export class RunningOrder<I extends Item> {
 }
 
 /** As the guide has it. */
-export function endOf(turn: Turn<Item>): number {
+function endOf(turn: Turn<Item>): number {
   return turn.billing?.end ?? turn.end;
 }

@@ -85,7 +85,7 @@ function sharesSource(settings: ServiceSettings, { sources }: ServiceIdentity): 
 }
 
 /** For each service, what it was before: the one with its id, or its name, or else one with its clips that has been renamed. */
-export function matchServices<Earlier extends ServiceIdentity>(
+function matchServices<Earlier extends ServiceIdentity>(
   services: readonly ServiceSettings[],
   earlier: readonly Earlier[],
 ): (Earlier | undefined)[] {

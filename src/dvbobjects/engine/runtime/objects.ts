@@ -80,7 +80,7 @@ export function nativeType(name: string, lacks?: string, base: Type = OBJECT): T
 }
 
 export const TYPE = nativeType("type");
-export const CLASSIC_CLASS = nativeType("classobj");
+const CLASSIC_CLASS = nativeType("classobj");
 export const CLASSIC_INSTANCE = nativeType("instance");
 export const NONE_TYPE = nativeType("NoneType", "");
 export const INT = nativeType("int", "");
@@ -107,7 +107,7 @@ export const METHOD = nativeType("instancemethod");
 export const STATIC_METHOD = nativeType("staticmethod");
 export const CLASS_METHOD = nativeType("classmethod");
 export const PROPERTY = nativeType("property");
-export const MODULE = nativeType("module");
+const MODULE = nativeType("module");
 
 export class PyObject {
   attributes: Table | undefined;

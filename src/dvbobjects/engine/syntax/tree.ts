@@ -127,7 +127,7 @@ function nodesIn(part: unknown): Node[] {
 }
 
 /** The nodes directly inside a node. */
-export function childrenOf(node: Node): Node[] {
+function childrenOf(node: Node): Node[] {
   return Object.values(node).flatMap(nodesIn);
 }
 

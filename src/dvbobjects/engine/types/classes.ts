@@ -108,7 +108,7 @@ function newType(_: Type, first: Value, bases?: Value, members?: Value): Value {
   return makeClass(asStr(first), [...new Set([...itemsOf(bases), OBJECT])], table);
 }
 
-export function qualifiedName(type: Type): string {
+function qualifiedName(type: Type): string {
   if (type.style !== "native") return `${asStr(type.members.get("__module__"))}.${type.name}`;
   return type.derivesFrom(exceptionType("BaseException")) ? `exceptions.${type.name}` : type.name;
 }
