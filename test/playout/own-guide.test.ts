@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { readEvents } from "../../src/content/epg/eit/read-events.js";
 import { finish } from "../../src/content/epg/steps.js";
 import { TimeZone } from "../../src/content/epg/time-zone.js";
@@ -103,6 +103,18 @@ test("a date comes before days of the week, and those before every day, in any o
   const slots = [slot("2030-01-01 20:00", []), slot("20:00", [], { days: ["tue"] }), slot("20:00", [])];
   const on = (day) => slots.indexOf(periodAt(slots, unix(`2030-01-${day}T21:00Z`), zone).slot);
   expect(["01", "08", "09"].map(on)).toEqual([0, 1, 2]);
+});
+
+test("a week's grid of slots is laid out once, not at each question", () => {
+  const days = ["sun", "mon", "tue", "wed", "thu", "fri", "sat"];
+  const slots = days.flatMap((day) =>
+    Array.from({ length: 24 }, (_, hour) => slot(`${hour}:30`, [item(`${day} ${hour}`, 3600)], { days: [day] })),
+  );
+  const asked = vi.spyOn(zone, "fromWall");
+  const programmes = foretell(slots, unix("2027-01-04T00:30+01:00"));
+  expect(programmes.slice(23, 25).map(({ title }) => title)).toEqual(["mon 23", "tue 0"]);
+  expect(asked.mock.calls.length).toBeLessThan(10 * slots.length);
+  asked.mockRestore();
 });
 
 function scheduleIn(stream) {

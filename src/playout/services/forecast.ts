@@ -11,7 +11,9 @@ const SHORTEST_SECONDS = 300;
 /** In a slot that is played once and has no more clips than this, each is listed however short it is. */
 const FEW_CLIPS = 50;
 const TITLES_NAMED = 3;
-const TURNS_TO_A_STEP = 200;
+const TURNS_TO_A_STEP = 100;
+/** Entering a slot may shuffle its clips, and so many of them take as long as a turn does. */
+const CLIPS_TO_A_TURN = 10;
 
 /** Short clips in a row. */
 interface Run {
@@ -120,10 +122,16 @@ export function* forecast(order: RunningOrder<Item>, name: string, now: number):
   const result = new Forecast(name);
   const isOn = order.turn !== undefined && order.turn.end > now && order.source !== "announcement";
   let time = isOn ? result.take(order.turn as Turn<Item>, now) : now;
-  for (let turns = 1; time < horizonAt(now); turns++) {
+  let work = 0;
+  while (time < horizonAt(now)) {
+    const earlier = ahead.turn?.period;
+    const turn = ahead.next(time);
     // A clip that has lost its length since it was chosen must not keep time standing.
-    time = Math.max(result.take(ahead.next(time), time), time + 0.001);
-    if (turns % TURNS_TO_A_STEP === 0) yield;
+    time = Math.max(result.take(turn, time), time + 0.001);
+    work += 1 + (turn.period === earlier ? 0 : (turn.period?.slot?.items.length ?? 0) / CLIPS_TO_A_TURN);
+    if (work < TURNS_TO_A_STEP) continue;
+    work = 0;
+    yield;
   }
   result.endRun();
   return result.programmes;

@@ -47,18 +47,27 @@ export function isWithinDates(
 /** 1 January 1970 was a Thursday. */
 const FIRST_WEEKDAY = 4;
 
-/** The slot's starts in the week before and after, in Unix seconds. */
-function startsAround({ at, days }: Timed, time: number, zone: TimeZone): number[] {
-  if ("once" in at) {
-    const hasOffset = /(Z|[+-]\d\d:\d\d)$/.test(at.once);
-    return [hasOffset ? Date.parse(at.once) / 1000 : zone.fromWall(Date.parse(`${at.once}Z`) / 1000)];
-  }
+/** A schedule is laid out for so many days at a time. */
+const SPAN_DAYS = 16;
+/** Every daily slot starts within so many days of any time, in any time zone. */
+const REACH_DAYS = 9;
+const SPANS_KEPT = 3;
+
+function timeOfDate(date: string, zone: TimeZone): number {
+  const hasOffset = /(Z|[+-]\d\d:\d\d)$/.test(date);
+  return hasOffset ? Date.parse(date) / 1000 : zone.fromWall(Date.parse(`${date}Z`) / 1000);
+}
+
+/** The slot's starts in and around that span, in Unix seconds. */
+function startsAround({ at, days }: Timed, span: number, zone: TimeZone): number[] {
+  if ("once" in at) return [timeOfDate(at.once, zone)];
   const [hour, minute, second] = at.daily;
-  const today = Math.floor(zone.toWall(time) / DAY);
-  const reach = days ? 7 : 1;
-  return Array.from({ length: 2 * reach + 1 }, (_, index) => today + index - reach)
-    .filter((day) => days?.includes(WEEKDAYS[(day + FIRST_WEEKDAY) % 7]) ?? true)
-    .map((day) => zone.fromWall(day * DAY + 3600 * hour + 60 * minute + second));
+  const starts: number[] = [];
+  for (let day = span * SPAN_DAYS - REACH_DAYS; day < (span + 1) * SPAN_DAYS + REACH_DAYS; day++) {
+    const isOn = days?.includes(WEEKDAYS[(day + FIRST_WEEKDAY) % 7]) ?? true;
+    if (isOn) starts.push(zone.fromWall(day * DAY + 3600 * hour + 60 * minute + second));
+  }
+  return starts;
 }
 
 export interface Period<Slot> {
@@ -77,10 +86,9 @@ function precedenceOf({ at, days }: Timed): number {
 /** The places of two slots that start together, and of which neither comes before the other. */
 export function findClash(slots: readonly Timed[], zone: TimeZone): [number, number] | undefined {
   const places = new Map<string, number>();
-  for (const [place, slot] of slots.entries()) {
-    const { at, days } = slot;
+  for (const [place, { at, days }] of slots.entries()) {
     const times =
-      "once" in at ? startsAround(slot, 0, zone) : [...new Set(days ?? ["daily"])].map((day) => `${day} ${at.daily}`);
+      "once" in at ? [timeOfDate(at.once, zone)] : [...new Set(days ?? ["daily"])].map((day) => `${day} ${at.daily}`);
     for (const time of times.map(String)) {
       const earlier = places.get(time);
       if (earlier !== undefined) return [earlier, place];
@@ -90,15 +98,30 @@ export function findClash(slots: readonly Timed[], zone: TimeZone): [number, num
   return undefined;
 }
 
+/** In order of time. Of those that start together, the one that counts is last. */
+type Timetable<Slot> = { slot: Slot; start: number }[];
+
+/** By schedule. The stream's thread asks for a slot at every picture, and hundreds of times for a guide. */
+const timetables = new WeakMap<readonly Timed[], { zone: TimeZone; bySpan: Map<number, Timetable<Timed>> }>();
+
+function timetableAround<Slot extends Timed>(slots: readonly Slot[], time: number, zone: TimeZone): Timetable<Slot> {
+  const span = Math.floor(time / DAY / SPAN_DAYS);
+  const earlier = timetables.get(slots);
+  const known = earlier?.zone === zone ? earlier.bySpan : new Map();
+  timetables.set(slots, { zone, bySpan: known });
+  if (!known.has(span)) {
+    const timetable = slots.flatMap((slot) => startsAround(slot, span, zone).map((start) => ({ slot, start })));
+    timetable.sort((a, b) => a.start - b.start || precedenceOf(a.slot) - precedenceOf(b.slot));
+    if (known.size === SPANS_KEPT) known.clear();
+    known.set(span, timetable);
+  }
+  return known.get(span);
+}
+
 /** The slot that is on at that Unix time. */
 export function periodAt<Slot extends Timed>(slots: readonly Slot[], time: number, zone: TimeZone): Period<Slot> {
-  const period: Period<Slot> = { slot: undefined, start: Number.NEGATIVE_INFINITY, end: Number.POSITIVE_INFINITY };
-  for (const slot of slots) {
-    for (const start of startsAround(slot, time, zone)) {
-      if (start > time) period.end = Math.min(period.end, start);
-      const isOutranked = start === period.start && precedenceOf(slot) < precedenceOf(period.slot ?? slot);
-      if (start <= time && start >= period.start && !isOutranked) Object.assign(period, { slot, start });
-    }
-  }
-  return period;
+  const timetable = timetableAround(slots, time, zone);
+  const place = timetable.findLastIndex(({ start }) => start <= time);
+  const { slot, start } = timetable[place] ?? { slot: undefined, start: Number.NEGATIVE_INFINITY };
+  return { slot, start, end: timetable[place + 1]?.start ?? Number.POSITIVE_INFINITY };
 }
