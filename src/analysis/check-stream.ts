@@ -1,5 +1,6 @@
 import { createReadStream } from "node:fs";
-import { UsageError, type Warn } from "../core/errors.js";
+import { parseCountry } from "../content/epg/locality.js";
+import { checkRate, UsageError, type Warn } from "../core/errors.js";
 import { reasonOf } from "../io/system-error.js";
 import { Analyser } from "./analyser.js";
 import { makeReport, type Report } from "./report.js";
@@ -30,16 +31,20 @@ export async function checkStream(
   stream: string | Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
   { rate, strict = false, receiver, country, log = () => {} }: CheckOptions = {},
 ): Promise<Report> {
+  checkRate(rate);
   const name = typeof stream === "string" ? stream : "the stream";
   const analyser = new Analyser({
     name,
     rate,
     receiver: receiver || country !== undefined,
-    country: country?.toUpperCase(),
+    country: country === undefined ? undefined : parseCountry(country),
     warn: log,
   });
   const pieces = typeof stream === "string" ? piecesOf(stream) : stream instanceof Uint8Array ? [stream] : stream;
-  for await (const piece of pieces) analyser.push(piece);
+  for await (const piece of pieces) {
+    if (!(piece instanceof Uint8Array)) throw new UsageError("the stream must give bytes; open it with no encoding");
+    analyser.push(piece);
+  }
   analyser.end();
   return makeReport(analyser, strict);
 }

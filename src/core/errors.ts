@@ -30,3 +30,9 @@ export function checkWhole(name: string, value: number, least: number, most: num
   if (!Number.isInteger(value) || value < least || value > most)
     throw new UsageError(`${name} must be a whole number from ${least} to ${most}, not ${value}`);
 }
+
+/** For a rate that a program may give. */
+export function checkRate(rate: number | undefined): void {
+  if (rate !== undefined && !(Number.isFinite(rate) && rate > 0))
+    throw new UsageError(`rate must be a number of bit/s above 0, not ${rate}`);
+}

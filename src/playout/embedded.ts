@@ -1,6 +1,6 @@
 /** A multiplex that runs inside another program. It sets nothing for the whole process, and handles no signal. */
 
-import { Conflict, UsageError } from "../core/errors.js";
+import { Conflict, checkWhole, UsageError } from "../core/errors.js";
 import { accessFor } from "../io/http/access.js";
 import { Broadcast } from "./broadcast.js";
 import { ConsoleLink } from "./console/console-link.js";
@@ -61,9 +61,10 @@ export async function startMultiplex(
   options: MultiplexOptions = {},
 ): Promise<RunningMultiplex> {
   const { folder = ".", duration, now, log = () => {}, console: site } = options;
-  const startTime = now && now.getTime() / 1000;
+  const startTime = now && new Date(now).getTime() / 1000;
   if (duration !== undefined && !(duration > 0)) throw new UsageError("duration must be a number of seconds above 0");
   if (Number.isNaN(startTime)) throw new UsageError("now is not a valid date");
+  if (site) checkWhole("the console's port", site.port, 0, 0xffff);
   const host = site?.bind ?? "127.0.0.1";
   const address = site && {
     host,
@@ -98,8 +99,12 @@ export async function startMultiplex(
   await Promise.race([started, finished]);
 
   const reader = new StatusReader(station, broadcast);
-  const controls = (): Controls => {
+  const over = finished.catch(() => {});
+  function checkOnAir(): void {
     if (!station.isOnAir) throw new Conflict("the multiplex is off air");
+  }
+  const controls = (): Controls => {
+    checkOnAir();
     return new Controls(station);
   };
   return {
@@ -110,12 +115,16 @@ export async function startMultiplex(
     skip: (service) => controls().skip(service),
     play: (service, request) => controls().play(service, request),
     resume: (service) => controls().resume(service),
-    announce: async (request) => controls().announce(request),
+    async announce(request) {
+      // The background's jobs are never answered once it has been closed.
+      await Promise.race([controls().announce(request), over]);
+      checkOnAir();
+    },
     liftAnnouncement: () => controls().liftAnnouncement(),
     fire: (service, event) => controls().fire(service, event),
     close() {
       broadcast.stop();
-      return finished.catch(() => {});
+      return over;
     },
   };
 }

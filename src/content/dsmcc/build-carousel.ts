@@ -1,4 +1,4 @@
-import { checkWhole, type Warn } from "../../core/errors.js";
+import { checkRate, checkWhole, type Warn } from "../../core/errors.js";
 import { NULL_PID } from "../../core/packet.js";
 import { packetizeSections } from "../../core/section-packetizer.js";
 import { readFolder } from "./folder.js";
@@ -23,6 +23,7 @@ export function buildCarousel(folder: string, options: CarouselOptions): Uint8Ar
   checkWhole("carouselId", carouselId, 0, 0xffffffff);
   checkWhole("associationTag", associationTag, 0, 0xffff);
   checkWhole("version", version, 0, 0xff);
+  checkRate(rate);
   const carousel = new ObjectCarousel({ carouselId, associationTag, version, rate });
   carousel.update(readFolder(folder, log));
   return packetizeSections(pid, [...carousel.sections()]);

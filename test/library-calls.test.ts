@@ -1,0 +1,24 @@
+import { expect, test } from "vitest";
+import { buildCarousel, checkStream, startMultiplex, UserError } from "../src/index.js";
+import { scratch } from "./support/shell.js";
+
+const multiplex = { to: "/dev/null", services: { name: "A", playlist: "video.ts" } };
+
+test.each([
+  ["must give bytes", () => checkStream(["text"])],
+  ["rate must be", () => checkStream(scratch("video.ts"), { rate: "3M" })],
+  ["ISO 3166", () => checkStream(scratch("video.ts"), { country: "xx" })],
+  ["rate must be", () => buildCarousel(".", { pid: 100, carouselId: 1, associationTag: 1, rate: -5 })],
+  ["the console's port", () => startMultiplex(multiplex, { console: { port: 99_999 } })],
+])("a bad argument is refused: %s", async (message, call) => {
+  const error = await (async () => call())().catch((thrown) => thrown);
+  expect(error).toBeInstanceOf(UserError);
+  expect(error.message).toContain(message);
+});
+
+test("an announcement that close() overtakes is refused, and not left waiting", async () => {
+  const running = await startMultiplex({ ...multiplex, cache: "cache" }, { folder: scratch(".") });
+  const refusal = expect(running.announce({ text: "Too late" })).rejects.toThrow("off air");
+  await running.close();
+  await refusal;
+});
