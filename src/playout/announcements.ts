@@ -1,5 +1,6 @@
-import { explain } from "../core/condition.js";
+import { type Condition, explain } from "../core/condition.js";
 import { Conflict, DataError, NotFound } from "../core/errors.js";
+import { Retry } from "../core/retry.js";
 import { type Announcement, titleOfAnnouncement } from "./announcement.js";
 import type { Surroundings } from "./background/host.js";
 import { Resource } from "./background/resource.js";
@@ -12,6 +13,8 @@ import type { Entry } from "./settings/multiplex-file.js";
 /** So long is an announcement waited for, to tell whoever raised it that it cannot be shown. */
 const READY_PATIENCE_MS = 5000;
 const POLL_MS = 50;
+/** A typed message is looped. Someone waits while it is encoded, and each further frame of HD takes long. */
+const MESSAGE_SECONDS = 0.24;
 
 /** The announcement that is raised, and the pictures and clips that the multiplex file offers for one. */
 export class Announcements {
@@ -23,13 +26,18 @@ export class Announcements {
   /** What the current one is played as. */
   private entry: PlaylistEntry | undefined;
   private named: Entry[] = [];
+  private isRedrawing = false;
+  private readonly redrawing = new Retry(2, 60);
+  private readonly condition: Condition;
   private lists: Resource<PlaylistEntry[]> | undefined;
 
   constructor(
     private readonly services: () => readonly Service[],
     private readonly cacheFolder: string,
     private readonly surroundings: Surroundings,
-  ) {}
+  ) {
+    this.condition = surroundings.conditions.open("announcement", "its message");
+  }
 
   /** Takes the multiplex file's entries, and tells any new services. */
   follow(named: Entry[] = []): void {
@@ -37,15 +45,12 @@ export class Announcements {
     this.tellServices();
   }
 
-  /** Brings back an earlier run's. Never rejects. */
-  async restore(announcement: Announcement): Promise<void> {
-    const { warn } = this.surroundings;
-    try {
-      this.show(announcement, await this.entryOf(announcement));
-      warn(`the announcement "${titleOfAnnouncement(announcement)}" has not been lifted, so it goes on air again`);
-    } catch (error) {
-      warn(`the last run's announcement cannot be shown again: ${explain(error)}`);
-    }
+  /** Brings back an earlier run's. */
+  restore(announcement: Announcement): void {
+    const title = titleOfAnnouncement(announcement);
+    this.surroundings.warn(`the announcement "${title}" has not been lifted, so it goes on air again`);
+    this.show(announcement, announcement.entry);
+    this.redrawIfLost();
   }
 
   /** The offered picture or clip of that name, or else a service's. */
@@ -80,6 +85,7 @@ export class Announcements {
 
   tend(): void {
     this.lists?.tend();
+    this.redrawIfLost();
   }
 
   reload(): void {
@@ -90,18 +96,44 @@ export class Announcements {
     this.lists?.close();
   }
 
+  /** A typed message's picture is in the cache, which anyone may empty. */
+  private redrawIfLost(): void {
+    const { current, redrawing, condition } = this;
+    const { clock } = this.surroundings.host;
+    if (current?.text === undefined || this.isRedrawing) return;
+    const isLost = !this.entry || this.services().some(({ announcer }) => announcer.trouble);
+    if (!isLost || (condition.failure && !redrawing.isDue(clock.monotonic()))) return;
+    this.isRedrawing = true;
+    this.entryOf(current)
+      .then((entry) => {
+        condition.recover();
+        redrawing.reset();
+        if (this.current !== current) return;
+        this.entry = entry;
+        this.tellServices();
+      })
+      .catch((error) => {
+        redrawing.failed(clock.monotonic());
+        if (this.current === current) condition.fail(`the announcement cannot be shown: ${explain(error)}`);
+      })
+      .finally(() => {
+        this.isRedrawing = false;
+      });
+  }
+
   private async entryOf(announcement: Announcement): Promise<PlaylistEntry> {
     const { text = "", entry } = announcement;
     if (entry) return entry;
     const { host, warn } = this.surroundings;
     const file = await host.run("drawMessage", { text, cacheFolder: this.cacheFolder }, warn);
-    return { file, title: titleOfAnnouncement(announcement) };
+    return { file, title: titleOfAnnouncement(announcement), duration: MESSAGE_SECONDS };
   }
 
   private show(announcement: Announcement | undefined, entry: PlaylistEntry | undefined): void {
     this.revision++;
     this.current = announcement;
     this.entry = entry;
+    this.condition.recover();
     this.tellServices();
   }
 

@@ -1,5 +1,5 @@
 /** The as-run log's lines, and their file. Writing blocks, so it is a job. */
-import { closeSync, fstatSync, mkdirSync, openSync, readSync, writeFileSync } from "node:fs";
+import { closeSync, fstatSync, ftruncateSync, mkdirSync, openSync, readSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { formatLocalTime } from "../content/epg/iso-time.js";
 import type { TimeZone } from "../content/epg/time-zone.js";
@@ -39,6 +39,16 @@ function identityOf(line: string): string {
   return `\n${line.split(",", 2).join()},`;
 }
 
+/** What a full disk took of the text is taken back, since all of it will be written again. */
+function appendWhole(descriptor: number, size: number, text: string): void {
+  try {
+    writeFileSync(descriptor, text);
+  } catch (error) {
+    if (fstatSync(descriptor).size > size) ftruncateSync(descriptor, size);
+    throw error;
+  }
+}
+
 export interface AsRunOrder {
   path: string;
   lines: string[];
@@ -58,9 +68,9 @@ export function appendAsRun({ path, lines, unfinished }: AsRunOrder): void {
     const tailSize = Math.min(size, unfinished.length > 0 ? TAIL_BYTES : 1);
     const tail = size > 0 ? textAt(descriptor, size - tailSize, tailSize) : "";
     const all = [...unfinished.filter((line) => !tail.includes(identityOf(line))), ...lines];
-    // A full disk or a power cut can leave half a line.
+    // A power cut can leave half a line.
     const opening = size === 0 ? `${HEADER}\n` : tail.endsWith("\n") ? "" : "\n";
-    writeFileSync(descriptor, opening + all.map((line) => `${line}\n`).join(""));
+    appendWhole(descriptor, size, opening + all.map((line) => `${line}\n`).join(""));
   } catch (error) {
     throw error instanceof UserError ? error : new DataError(`cannot write to ${path}: ${reasonOf(error)}`);
   } finally {

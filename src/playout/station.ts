@@ -150,7 +150,7 @@ export class Station implements Surroundings {
     this.isOnAir = true;
     this.encodes.release();
     this.announcements.follow(this.multiplex.settings.announcements);
-    if (this.state?.announcement) void this.announcements.restore(this.state.announcement);
+    if (this.state?.announcement) this.announcements.restore(this.state.announcement);
   }
 
   /** Looks after everything but the packets. Call it between batches. */

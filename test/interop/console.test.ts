@@ -1,5 +1,5 @@
 import { createSocket } from "node:dgram";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { request } from "node:http";
 import { setTimeout } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
@@ -187,6 +187,17 @@ test("another address needs a password, which is then asked for everywhere, and 
   expect(run(`tscast video.ts --to /dev/null --console ${port}`).stderr).toContain(
     `cannot listen on 127.0.0.1 port ${port}`,
   );
+});
+
+test("a typed message is drawn again if the cache is emptied", async () => {
+  const { api, job } = await onAir({ cache: "cache", services: { name: "A", playlist: "video.ts" } });
+  const status = async () => (await api("GET", "status")).json();
+  await api("POST", "announcement", { text: "Hello" });
+  rmSync(scratch("cache"), { recursive: true });
+  await until(() => job.stderr.includes("cannot be an announcement"));
+  await until(async () => !(await status()).problems.some(({ kind }) => kind === "clip"));
+  await until(async () => (await status()).services[0].state === "announcement");
+  expect(existsSync(scratch("cache/messages"))).toBe(true);
 });
 
 test("without ffmpeg all but the pictures and typed messages work", async () => {

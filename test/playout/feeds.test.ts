@@ -198,6 +198,16 @@ test("an encoder starts afresh when its own service's first pictures or sound ch
   expect([changes(2, 27, 3), changes(2, 2, 3)]).toEqual([true, true]);
 });
 
+test("after an announcement, a feed's slot is next, and not the clip that stands in for it", async () => {
+  putClips(20, "a.264");
+  const schedule = [{ at: "09:00", feed: FROM, title: "Match", play: "a.264" }];
+  const { simulation, machine, controls, status } = await relay([{ name: "A", schedule }]);
+  await simulation.run(1);
+  await machine.during(controls.announce({ clip: "a" }));
+  await simulation.until(() => status(1).state === "announcement", 4);
+  expect(status(1).next.title).toBe("Match");
+});
+
 test("an operator can put a slot's feed on air at another time, and a clip or an announcement over it", async () => {
   putClips(20, "a.264");
   putClips(1, "card.264");

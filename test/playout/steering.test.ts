@@ -1,11 +1,11 @@
-import { renameSync } from "node:fs";
+import { renameSync, rmSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { TimeZone } from "../../src/content/epg/time-zone.js";
 import { UserError } from "../../src/core/errors.js";
 import { asRunLine } from "../../src/playout/as-run-file.js";
 import { announcementRequest, playRequest, streamEventRequest } from "../../src/playout/control/requests.js";
-import { readScratch, scratch } from "../support/shell.js";
+import { readScratch, scratch, succeed } from "../support/shell.js";
 import { onAir, put, putClips } from "../support/station.js";
 
 const SMALL = { rate: "1M", as_run: "log.csv" };
@@ -59,6 +59,66 @@ test("a skip that comes as the clip ends by itself does not cost the next", asyn
   await simulation.run(5);
   await simulation.stop();
   expect(story(logged())).toEqual(["a finished", "b finished", "c stopped"]);
+});
+
+test("commands that come together neither lose a clip nor a skip", async () => {
+  putClips(42, ...FILMS.playlist);
+  const { simulation, controls, edit } = await onAir({ ...SMALL, services: FILMS });
+  await simulation.run(1);
+  controls.play(1, { clip: "c" });
+  controls.resume(1);
+  await simulation.run(2);
+  controls.skip(1);
+  controls.play(1, { clip: "c" });
+  await simulation.run(3);
+  controls.play(1, { clip: "a", when: "next" });
+  edit({ ...SMALL, services: { ...FILMS, playlist: ["b.264", "c.264"] } });
+  await simulation.until(() => simulation.station.counts.reloads > 0);
+  controls.skip(1);
+  await simulation.run(3);
+  await simulation.stop();
+  expect(story(logged())).toEqual(["a operator", "c skipped", "b stopped"]);
+});
+
+test.each([
+  ["10:00:10", "23:00", ["a operator", "c stopped"]],
+  ["23:00", "10:00:10", ["a operator", "c slot", "b stopped"]],
+])("a slot that an edit moves from %s to %s cuts a hand-played clip at its new time", async (from, to, expected) => {
+  putClips(42, ...FILMS.playlist);
+  const schedule = (at) => [
+    { at: "10:00", play: "a.264" },
+    { at, play: "b.264" },
+    { at: "23:30", play: "c.264" },
+  ];
+  const settings = (at) => ({ ...SMALL, services: { name: "A", schedule: schedule(at) } });
+  const { simulation, controls, edit } = await onAir(settings(from));
+  await simulation.run(1);
+  controls.play(1, { clip: "c" });
+  await simulation.run(2);
+  edit(settings(to));
+  await simulation.run(9);
+  await simulation.stop();
+  expect(story(logged())).toEqual(expected);
+});
+
+test("an announcement whose file goes gives the air back, and is one problem for all services", async () => {
+  putClips(63, ...FILMS.playlist);
+  putClips(1, "one.264", "two.264");
+  const services = [FILMS, { ...FILMS, name: "Other" }];
+  const settings = { ...SMALL, rate: "2M", announcements: ["one.264", "two.264"], services };
+  const { simulation, machine, controls, status, problems } = await onAir(settings);
+  await simulation.run(1);
+  for (const clip of ["one", "two"]) {
+    await machine.during(controls.announce({ clip }));
+    await simulation.run(3);
+  }
+  rmSync(scratch("two.264"));
+  await simulation.run(7);
+  expect(status(1)).toMatchObject({ state: "playing", now: { title: "a" } });
+  expect(problems()).toEqual([expect.stringMatching(/two.264.*cannot be an announcement/)]);
+  await simulation.stop();
+  const clips = logged().filter(({ service, kind }) => service === "Films" && kind !== "filler");
+  expect(story(clips)).toEqual(["a announcement", "one announcement", "two failed", "a stopped"]);
 });
 
 test("a slot cuts in on what was played by hand, and the schedule is joined by the clock after an announcement", async () => {
@@ -169,6 +229,14 @@ test("the as-run log has each thing once, through kill -9, rotation and a disk t
   expect(story(old)).toEqual(["a finished", "b killed", "b finished"]);
   expect(Math.abs(old[1].seconds - 1.5)).toBeLessThanOrEqual(1);
   expect(story(logged("logs/log.csv")).slice(0, 3)).toEqual(["c finished", "a finished", expect.stringMatching(/^b/)]);
+});
+
+test("lines that a full disk takes only part of are taken back", () => {
+  putClips(1, "a.264");
+  put("m.json", { as_run: "log.csv", services: { name: "A", playlist: { file: "a.264", title: "A".repeat(200) } } });
+  const { stderr } = succeed("ulimit -f 1; tscast m.json --duration 5 | cat > /dev/null");
+  expect(stderr).toContain("its lines wait");
+  expect(readScratch("log.csv").toString()).toMatch(/^(.+(offset|0\.000)\n)*$/);
 });
 
 test("a file that is no as-run log is left alone", async () => {

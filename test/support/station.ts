@@ -38,5 +38,6 @@ export async function onAir(settings, { machine = new Machine(), viewer = new Vi
   const controls = new Controls(simulation.station);
   const reader = new StatusReader(simulation.station, { outputs: { all: [] } });
   const status = (id) => reader.read().services.find((service) => service.id === id);
-  return { simulation, machine, viewer, edit, title, said, controls, status };
+  const problems = () => reader.read().problems.map(({ why }) => why);
+  return { simulation, machine, viewer, edit, title, said, controls, status, problems };
 }

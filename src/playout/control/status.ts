@@ -19,6 +19,7 @@ const RATE_SECONDS = 2;
 const BUG_CURE = "Report it, with the log.";
 /** By the kind of a condition. */
 const CURES: Record<string, string> = {
+  announcement: "Install ffmpeg, or make room for the cache. It is drawn again by itself.",
   application: "Mend the application's folder. It is loaded again by itself.",
   "as-run": "Make room on its disk, or name another file in as_run.",
   cache: "Make room on its disk, or raise cache.limit.",
@@ -61,6 +62,8 @@ export class StatusReader {
     const { air, services } = multiplex;
     const { current } = station.announcements;
     const failures = station.conditions.failures();
+    // A file that many services share fails for each.
+    const problems = [...new Map(failures.map((failure) => [failure.why, failure])).values()];
     return {
       version: 1,
       name: multiplex.settings.name,
@@ -79,14 +82,14 @@ export class StatusReader {
           0,
         ),
       },
-      problems: failures.slice(0, MAX_PROBLEMS).map(({ kind, name, why, since }) => ({
+      problems: problems.slice(0, MAX_PROBLEMS).map(({ kind, name, why, since }) => ({
         kind,
         name,
         why,
         cure: CURES[kind] ?? BUG_CURE,
         since: this.timeOf(since),
       })),
-      problemCount: failures.length,
+      problemCount: problems.length,
       events: station.recentLines.map(({ time, message }) => ({ time: this.timeOf(time), message })).reverse(),
       announcement: current
         ? { title: titleOfAnnouncement(current), services: current.services ?? null, since: this.timeOf(current.since) }
@@ -115,11 +118,11 @@ export class StatusReader {
     const { name, number = null, radio } = plan.settings;
     const airing = airings.at(air.played());
     const now: ServiceStatus["now"] = { title: airing?.title ?? name, start: null, end: null, progress: null };
-    if (airing) now.start = this.timeOf(airing.start);
+    if (airing) now.start = this.timeOf(air.unixAt(airing.time));
     if (airing?.plannedSeconds) {
-      const { start, plannedSeconds, passedSeconds = 0, time } = airing;
+      const { plannedSeconds, passedSeconds = 0, time } = airing;
       const share = (passedSeconds + (air.played() - time) / PCR_HZ) / (passedSeconds + plannedSeconds);
-      now.end = this.timeOf(start + plannedSeconds);
+      now.end = this.timeOf(air.unixAt(time) + plannedSeconds);
       now.progress = Math.round(1000 * Math.min(1, Math.max(0, share))) / 1000;
     }
     return {
@@ -148,7 +151,8 @@ export class StatusReader {
     const start = waitsForOperator ? now : feed ? lineup.slotEndAt(now) : (order.turn?.end ?? now);
     if (!Number.isFinite(start)) return { title: name, start: null };
     const turn = order.copy().next(start);
-    const title = turn.item?.title ?? billingOf(turn, name).title;
+    const clip = turn.period?.slot?.isLive ? undefined : turn.item;
+    const title = clip?.title ?? billingOf(turn, name).title;
     return { title, start: waitsForOperator ? null : this.timeOf(start) };
   }
 

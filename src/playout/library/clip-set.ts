@@ -21,6 +21,8 @@ const ROUND_SECONDS = 0.9;
 export interface ClipOwner {
   readonly profile: Profile;
   readonly treatment: Treatment;
+  /** What follows from a clip's failure, if not filler. */
+  readonly consequence?: string;
   /** Whether someone is waiting to see the clip that is coming. */
   readonly isUrgent?: boolean;
   /** The clips that are on air, or would be next if they were ready, in that order. */
@@ -203,7 +205,7 @@ export class ClipSet implements EncodeClient {
       why,
     };
     clip.trouble.why = why;
-    const message = `${why}; filler takes its place`;
+    const message = `${why}; ${this.owner.consequence ?? "filler takes its place"}`;
     if (isKnown) clip.trouble.condition.failQuietly(message);
     else clip.trouble.condition.fail(message);
     clip.trouble.retry.failed(host.clock.monotonic());

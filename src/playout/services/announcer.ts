@@ -15,6 +15,7 @@ const PICTURE_SECONDS = 1;
 /** Makes announcements ready in a service's format: the one that is wanted, and those that may be. */
 export class Announcer implements ClipOwner {
   treatment: Treatment;
+  readonly consequence = "it cannot be an announcement";
   readonly clips: ClipSet;
   private offered: Clip[] = [];
   private wanted: Clip | undefined;
@@ -33,6 +34,10 @@ export class Announcer implements ClipOwner {
     return this.plan.format.profile;
   }
 
+  get isWanted(): boolean {
+    return this.wanted !== undefined;
+  }
+
   get isUrgent(): boolean {
     return this.wanted?.isPending ?? false;
   }
@@ -42,9 +47,10 @@ export class Announcer implements ClipOwner {
     return this.wanted?.state.name === "failed" ? this.wanted.trouble?.why : undefined;
   }
 
-  /** What should be on air. One that is being replaced stays until the new one is ready. */
+  /** What should be on air. One that is being replaced stays until the new one is ready. One that fails gives way. */
   choose(): Clip | undefined {
     if (!this.wanted || this.wanted.media) this.shown = this.wanted;
+    else if (this.shown?.state.name === "failed") this.shown = undefined;
     return this.shown;
   }
 
@@ -72,15 +78,17 @@ export class Announcer implements ClipOwner {
   }
 
   follow(plan: ServicePlan): void {
-    const earlier = this.plan;
+    const earlier = [this.profile, this.treatment];
+    const treatment = { ...plan.treatment, logo: undefined };
     this.plan = plan;
-    if (isSame([plan.format.profile, plan.treatment], [earlier.format.profile, earlier.treatment])) return;
-    this.treatment = { ...plan.treatment, logo: undefined };
+    if (isSame([this.profile, treatment], earlier)) return;
+    this.treatment = treatment;
     this.clips.startAgain();
   }
 
   private clipFor(entry: PlaylistEntry): Clip {
-    return this.clips.clipFor(isPicture(entry.file) && !entry.audio ? { ...entry, duration: PICTURE_SECONDS } : entry);
+    const duration = Math.min(entry.duration ?? PICTURE_SECONDS, PICTURE_SECONDS);
+    return this.clips.clipFor(isPicture(entry.file) && !entry.audio ? { ...entry, duration } : entry);
   }
 
   private keepWanted(): void {

@@ -28,6 +28,8 @@ export interface Slot<I> extends Partial<Timed> {
   items: readonly I[];
   repeat: boolean;
   shuffle?: boolean;
+  /** Whether its items only stand in for a feed. */
+  isLive?: boolean;
   /** With one, the guide has the slot as a single programme. */
   title?: string;
   description?: string;

@@ -188,10 +188,15 @@ export class Player {
   }
 
   private open(): Playing {
-    const { rundown } = this.options;
+    const { rundown, airings } = this.options;
+    // A loop ends for a reason, even if that comes just as it would start again.
+    if (rundown.order.source === "announcement" && airings.latest?.kind === "announcement")
+      airings.end(rundown.order.cutCause);
     const notBefore = this.timeOf(this.slotTime);
     const turn = rundown.order.next(Math.max(this.unixAtEnd, this.slotTime));
-    const clip = [turn.item, rundown.filler].find((candidate) => this.canPlay(candidate));
+    // An announcement that is being made ready again must not have to wait for a long filler to end.
+    const filler = rundown.order.source === "announcement" ? undefined : rundown.filler;
+    const clip = [turn.item, filler].find((candidate) => this.canPlay(candidate));
     const isOwn = clip !== undefined && clip === turn.item;
     const media = clip?.media ?? BLACK;
     const from = isOwn ? Math.round(turn.offset * STAMP_HZ) : 0;

@@ -92,7 +92,7 @@ export class ProgrammeTrack implements Track<ServicePlan> {
 
   advance(until: number): boolean {
     const { rundown, announcer } = this.parts;
-    rundown.order.announce(announcer.choose(), this.air.unixAt(until));
+    rundown.order.announce(announcer.choose(), this.air.unixAt(until), announcer.isWanted ? "failed" : "lifted");
     this.feeds.advance(until);
     this.noteFeed();
     if (this.feed?.isOnAir) {
@@ -139,7 +139,7 @@ export class ProgrammeTrack implements Track<ServicePlan> {
   }
 
   moveClock(seconds: number): void {
-    this.parts.rundown.lineup.moveClock(seconds);
+    this.parts.rundown.order.moveClock(seconds, this.air.unixAt(this.air.now()));
     this.parts.nowNext.forget();
     this.feeds.follow();
     this.announce();

@@ -145,6 +145,7 @@ export class Rundown implements ClipOwner {
     const { clips } = this;
     const slots = slotsOf(settings).map(({ play, ...slot }) => ({
       ...slot,
+      isLive: slot.feed !== undefined,
       title: slot.title ?? (slot.feed && settings.name),
       items: play.flatMap((entry) => this.clipsOf(entry)),
     }));
@@ -156,7 +157,7 @@ export class Rundown implements ClipOwner {
     this.isEmpty = isEmpty || settings.feed !== undefined;
     this.filler = settings.filler === undefined ? undefined : clips.clipFor({ file: settings.filler });
     this.music = musicEntries(settings).flatMap((entry) => this.clipsOf(entry));
-    this.lineup.edit(slots, this.unixNow());
+    this.order.edit(slots, this.unixNow());
     this.revision++;
     clips.keepOnly([...slots.map(({ items }) => items), this.music, this.filler ? [this.filler] : []]);
     if (isEmpty && !isUnloaded) this.emptiness.fail(`${settings.name} has no clips to play; filler takes their place`);

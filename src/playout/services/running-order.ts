@@ -1,7 +1,7 @@
 import { HOUR } from "../../content/epg/guide.js";
 import type { FeedSettings } from "../settings/feed-settings.js";
 import type { Ending } from "./airings.js";
-import type { Item, Lineup, Turn } from "./lineup.js";
+import type { Item, Lineup, Slot, Turn } from "./lineup.js";
 
 const EVER = Number.POSITIVE_INFINITY;
 /** A turn that is chosen this close to a slot's time, in seconds, is the slot's. */
@@ -27,8 +27,8 @@ export class RunningOrder<I extends Item> {
   private urgent: I | undefined;
   /** Why the turn must end at once, if it must. */
   private cut: Ending | undefined;
-  /** Skips that came before the one before them had been acted on. */
-  private furtherSkips = 0;
+  /** Those that have been asked for since the turn began. */
+  private skips = 0;
   /** When the slot that was on at the turn's start ends. */
   private slotEnd = EVER;
 
@@ -59,8 +59,24 @@ export class RunningOrder<I extends Item> {
     return this.source === "operator" || Boolean(this.urgent ?? this.cued ?? this.feed);
   }
 
+  /** As the line-up's. A slot that has been added or moved cuts an operator's clip short at its own time. */
+  edit(slots: readonly Slot<I>[], now: number): void {
+    this.lineup.edit(slots, now);
+    this.findSlotEnd(now);
+  }
+
+  /** As the line-up's. */
+  moveClock(seconds: number, now: number): void {
+    this.lineup.moveClock(seconds);
+    if (this.turn && this.source !== "line-up") {
+      this.turn.start += seconds;
+      this.turn.end += seconds;
+    }
+    this.findSlotEnd(now);
+  }
+
   skip(): void {
-    if (this.cut === "skipped") this.furtherSkips++;
+    this.skips++;
     this.cutBecause("skipped");
   }
 
@@ -86,11 +102,13 @@ export class RunningOrder<I extends Item> {
     this.dropOperatorsClip();
   }
 
-  /** Loops that clip, whatever else is planned, until it is called with none. */
-  announce(clip: I | undefined, now: number): void {
+  /** Loops that clip, whatever else is planned, until it is called with none. @param ending why, then */
+  announce(clip: I | undefined, now: number, ending: "lifted" | "failed"): void {
     if (clip === this.announcement?.clip) return;
     this.announcement = clip && { clip, since: now };
-    this.cutBecause(this.source === "announcement" ? "lifted" : "announcement");
+    if (clip) this.cutBecause("announcement");
+    else if (this.source === "announcement") this.cutBecause(ending);
+    else this.withdrawCut("announcement");
   }
 
   /** Says that a feed has taken the air. */
@@ -103,14 +121,15 @@ export class RunningOrder<I extends Item> {
     const isSlotStart = now >= this.slotEnd - SLOT_TOLERANCE;
     if (cued && !announcement && !this.urgent && !isSlotStart) {
       this.cued = undefined;
-      if ("clip" in cued) this.urgent = cued.clip;
-      else this.feed = cued.feed;
+      // An edit may have taken the clip away since it was cued.
+      if ("feed" in cued) this.feed = cued.feed;
+      else if (cued.clip.seconds !== undefined) this.urgent = cued.clip;
     }
     const clip = announcement?.clip ?? this.urgent;
     this.slotEnd = this.lineup.slotEndAt(now);
     this.turn = clip ? this.insert(clip, now) : this.followLineup(now);
     this.cut = undefined;
-    this.furtherSkips = 0;
+    this.skips = 0;
     return this.turn;
   }
 
@@ -145,17 +164,31 @@ export class RunningOrder<I extends Item> {
   private dropOperatorsClip(): void {
     this.urgent = undefined;
     if (this.source === "operator") this.cutBecause("operator");
+    else this.withdrawCut("operator");
+  }
+
+  /** For a command that is undone before it has been acted on. Any other that is waiting still ends the turn. */
+  private withdrawCut(cause: Ending): void {
+    if (this.cut !== cause) return;
+    if (this.announcement && this.source !== "announcement") this.cut = "announcement";
+    else if (this.urgent) this.cut = "operator";
+    else this.cut = this.skips > 0 ? "skipped" : undefined;
+    this.revision++;
+  }
+
+  private findSlotEnd(now: number): void {
+    if (this.turn) this.slotEnd = this.lineup.slotEndAt(Math.max(now, this.turn.start));
   }
 
   private followLineup(now: number): Turn<I> {
     this.source = "line-up";
-    for (let left = this.furtherSkips; left > 0; left--) this.lineup.next(now);
+    for (let left = this.skips - 1; left > 0; left--) this.lineup.next(now);
     return this.lineup.next(now);
   }
 
   private insert(item: I, now: number): Turn<I> {
     const { announcement } = this;
-    if (this.source === "line-up" && this.cut === "skipped") this.lineup.next(now);
+    if (this.source === "line-up") for (let left = this.skips; left > 0; left--) this.lineup.next(now);
     this.giveWay(now);
     this.source = announcement ? "announcement" : "operator";
     const turn: Turn<I> = { kind: "clip", item, offset: 0, start: now, end: now + (item.seconds ?? 0) };
