@@ -120,6 +120,23 @@ test("tsdiscont leaves the payload behind an empty adaptation field alone", () =
   ).toEqual(packet);
 });
 
+test("tsnullshaper's sources fill runs of nulls in turn, through their loops and however the input is cut", () => {
+  const loops = fc.array(fc.integer({ min: 1, max: 5 }), { minLength: 1, maxLength: 2 });
+  fc.assert(
+    fc.property(fc.array(fc.constantFrom(1, 8191, 8191), { minLength: 1 }), loops, batches, (pids, lengths, sizes) => {
+      const loopPids = lengths.map((length, source) => Array.from({ length }, (_, i) => 100 * (source + 1) + i));
+      const sources = loopPids.map((loop) => ({ feed: new MemoryFeed(stream(loop.map((pid) => ({ pid })))) }));
+      const turnOf = (index) => pids.slice(0, index).filter((each) => each === 8191).length;
+      const pidAt = (turn) => {
+        const loop = loopPids[turn % loopPids.length];
+        return loop[Math.floor(turn / loopPids.length) % loop.length];
+      };
+      const output = runStage(new NullShaper(sources, () => 0), stream(pids.map((pid) => ({ pid }))), sizes);
+      expect(packetsOf(output).map(pid)).toEqual(pids.map((own, index) => (own === 1 ? 1 : pidAt(turnOf(index)))));
+    }),
+  );
+});
+
 test("a timed tsnullshaper source makes up its arrears", () => {
   const times = [0, 0, 3_500_000_000];
   const shaper = new NullShaper([{ feed: new MemoryFeed(makePacket({ pid: 7 })), periodMs: 1e9 }], () => times.shift());
