@@ -45,6 +45,13 @@ test("long clips are programmes, short ones go with their neighbours, and a slot
   ]);
 });
 
+test("a clip that is missing lasts as long as the filler that takes its place", () => {
+  const lineup = new Lineup([{ items: [item("Film", 600), item("Gone", undefined)], repeat: true }], zone);
+  lineup.filler = item("Filler", 60);
+  const starts = finish(forecast(new RunningOrder(lineup), "Name", 0)).map(({ start }) => start);
+  expect(starts.slice(0, 3)).toEqual([0, 660, 1320]);
+});
+
 test("any line-up gives seven days with no gap or overlap, and a bounded number of programmes", () => {
   const items = fc.array(fc.option(fc.integer({ min: 40, max: 9000 }), { nil: undefined }), { maxLength: 5 });
   const slots = fc.uniqueArray(fc.record({ hour: fc.nat(23), items, repeat: fc.boolean(), shuffle: fc.boolean() }), {

@@ -76,9 +76,9 @@ function hasFailed(item: Item | undefined): boolean {
 }
 
 /** How long an item holds the air. Clips that fail in a row share one spell of filler. */
-function lengthOf(items: readonly Item[], index: number): number {
+function lengthOf(items: readonly Item[], index: number, filler: Item | undefined): number {
   if (!hasFailed(items[index])) return items[index].seconds ?? 0;
-  return hasFailed(items[index - 1]) ? 0 : FILLER_SECONDS;
+  return hasFailed(items[index - 1]) ? 0 : (filler?.seconds ?? FILLER_SECONDS);
 }
 
 /** A slot's items, in their order for that round. */
@@ -109,6 +109,8 @@ export class Lineup<I extends Item> {
   turn: Turn<I> | undefined;
   /** When that turn must be cut short. */
   cutAt = EVER;
+  /** A clip to play in place of black and silence. */
+  filler: I | undefined;
   private period: Period<Slot<I>> | undefined;
   private index = -1;
   /** It goes up by one each time that the slot's items start again. */
@@ -218,6 +220,7 @@ export class Lineup<I extends Item> {
 
   copy(): Lineup<I> {
     const copy = new Lineup(this.slots, this.zone, this.resumed);
+    copy.filler = this.filler;
     copy.period = this.period;
     copy.turn = this.turn;
     copy.index = this.index;
@@ -296,7 +299,7 @@ export class Lineup<I extends Item> {
     const items = slot?.items ?? [];
     const lengthAt = (order: readonly I[], index: number): number => {
       const { dates } = order[index];
-      return dates && !isWithinDates(dates, now, this.zone) ? 0 : lengthOf(order, index);
+      return dates && !isWithinDates(dates, now, this.zone) ? 0 : lengthOf(order, index, this.filler);
     };
     let round = this.round ?? 0;
     let offset = elapsed;

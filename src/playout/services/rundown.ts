@@ -35,8 +35,6 @@ export class Rundown implements ClipOwner {
   readonly clips: ClipSet;
   readonly lineup: Lineup<Clip>;
   readonly order: RunningOrder<Clip>;
-  /** A clip to play in place of black and silence. */
-  filler: Clip | undefined;
   /** What plays behind slides. */
   music: readonly Clip[] = [];
   /** Goes up whenever the line-up has been edited. */
@@ -64,6 +62,10 @@ export class Rundown implements ClipOwner {
     this.cacheFolder = encodes.folder;
     this.watchLogo();
     this.openLists();
+  }
+
+  get filler(): Clip | undefined {
+    return this.lineup.filler;
   }
 
   get treatment(): Treatment {
@@ -155,7 +157,7 @@ export class Rundown implements ClipOwner {
     // A slip in the name of its only list should not take a service off air.
     if (isEmpty && isUnloaded && !this.isEmpty) return;
     this.isEmpty = isEmpty || settings.feed !== undefined;
-    this.filler = settings.filler === undefined ? undefined : clips.clipFor({ file: settings.filler });
+    this.lineup.filler = settings.filler === undefined ? undefined : clips.clipFor({ file: settings.filler });
     this.music = musicEntries(settings).flatMap((entry) => this.clipsOf(entry));
     this.order.edit(slots, this.unixNow());
     this.revision++;
