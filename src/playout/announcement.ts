@@ -17,5 +17,7 @@ export function isAnnouncement({ text, entry, services = [], since }: Announceme
 }
 
 export function titleOfAnnouncement({ text, entry }: Announcement): string {
-  return entry ? titleOf(entry) : [...(text ?? "").replace(/\s+/g, " ").trim()].slice(0, MAX_TITLE).join("");
+  if (entry) return titleOf(entry);
+  const characters = [...(text ?? "").replace(/\s+/g, " ").trim()];
+  return characters.slice(0, MAX_TITLE).join("") + (characters.length > MAX_TITLE ? "..." : "");
 }

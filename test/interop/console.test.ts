@@ -1,5 +1,5 @@
 import { createSocket } from "node:dgram";
-import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { request } from "node:http";
 import { setTimeout } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
@@ -198,6 +198,19 @@ test("a typed message is drawn again if the cache is emptied", async () => {
   await until(async () => !(await status()).problems.some(({ kind }) => kind === "clip"));
   await until(async () => (await status()).services[0].state === "announcement");
   expect(existsSync(scratch("cache/messages"))).toBe(true);
+});
+
+test("a stop while a picture is being made leaves no file behind", async () => {
+  writeScratch("ffmpeg", "#!/bin/sh\nexec sleep 20\n");
+  succeed("chmod +x ffmpeg; mkdir temporary");
+  const port = await freePort();
+  const job = start(`PATH=$PWD:$PATH TMPDIR=$PWD/temporary exec tscast video.ts --to /dev/null --console ${port}`);
+  await until(() => job.stderr.includes("on air"));
+  await fetch(`http://127.0.0.1:${port}/api/services/1/picture?wait=false`);
+  await until(() => readdirSync(scratch("temporary")).some((name) => name.startsWith("tscast")));
+  job.child.kill();
+  expect(await job.exited).toBe(0);
+  expect(readdirSync(scratch("temporary")).filter((name) => name.startsWith("tscast"))).toEqual([]);
 });
 
 test("without ffmpeg all but the pictures and typed messages work", async () => {

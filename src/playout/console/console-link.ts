@@ -1,3 +1,7 @@
+import { randomUUID } from "node:crypto";
+import { rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import type { Worker } from "node:worker_threads";
 import { type Condition, explain } from "../../core/condition.js";
 import { Conflict, NotFound, UsageError, UserError } from "../../core/errors.js";
@@ -27,6 +31,7 @@ export class ConsoleLink implements Monitor {
   private ring: PacketRing | undefined;
   private isWatched = false;
   private retryAt = Number.POSITIVE_INFINITY;
+  private readonly pictureFolder = join(tmpdir(), `tscast-pictures-${randomUUID()}`);
   private readonly controls: Controls;
   private readonly status: StatusReader;
   private readonly condition: Condition;
@@ -44,7 +49,11 @@ export class ConsoleLink implements Monitor {
 
   /** Resolves to its URL. Throws a `UsageError` if it cannot listen. */
   open(): Promise<string> {
-    const worker = startThread("console-thread", { ...this.address, plan: this.plan });
+    const worker = startThread("console-thread", {
+      ...this.address,
+      plan: this.plan,
+      pictureFolder: this.pictureFolder,
+    });
     this.worker = worker;
     this.retryAt = Number.POSITIVE_INFINITY;
     return new Promise((resolve, reject) => {
@@ -86,6 +95,8 @@ export class ConsoleLink implements Monitor {
     this.retryAt = Number.POSITIVE_INFINITY;
     this.stopWatching();
     await worker?.terminate();
+    // What cannot be removed is the system's to clear.
+    await rm(this.pictureFolder, { recursive: true, force: true, maxRetries: 2 }).catch(() => {});
   }
 
   private get plan(): ConsolePlan {

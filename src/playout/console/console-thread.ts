@@ -8,7 +8,7 @@ import { OutputWatch } from "./output-watch.js";
 import { ConsoleSite } from "./site.js";
 
 const ERRORS = { "not found": NotFound, conflict: Conflict, "bad request": UsageError, bug: Error };
-const { host, port, access, plan }: ConsoleJob = workerData;
+const { host, port, access, plan, pictureFolder }: ConsoleJob = workerData;
 const waiting = new Map<number, (answer: ToConsole & { kind: "answer" }) => void>();
 let calls = 0;
 
@@ -26,7 +26,7 @@ const call: Call = (name, ...operands) =>
     });
   });
 
-const watch = new OutputWatch(plan.keys, (isWatched) => post({ kind: "watch", isWatched }));
+const watch = new OutputWatch(plan.keys, pictureFolder, (isWatched) => post({ kind: "watch", isWatched }));
 const site = new ConsoleSite(call, watch, plan, access, (why) => post({ kind: "warning", why }));
 
 parentPort?.on("message", (message: ToConsole) => {

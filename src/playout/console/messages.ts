@@ -21,6 +21,8 @@ export interface ConsolePlan {
 
 export interface ConsoleJob extends ConsoleAddress {
   plan: ConsolePlan;
+  /** Named by the stream's thread, which removes it if the console's is ended while it is in use. */
+  pictureFolder: string;
 }
 
 export type Calls = { [Name in keyof Controls]: Controls[Name] } & { status(): MultiplexStatus };

@@ -25,9 +25,10 @@ export class OutputWatch {
   /** @param ask asks for the output, or says that it is no longer wanted */
   constructor(
     keys: ConsolePlan["keys"],
+    pictureFolder: string,
     private readonly ask: (isWatched: boolean) => void,
   ) {
-    this.pictures = new Pictures(keys, () => this.analyser?.tables.services ?? []);
+    this.pictures = new Pictures(keys, pictureFolder, () => this.analyser?.tables.services ?? []);
   }
 
   /** Call it for each request that needs the output. */

@@ -1,5 +1,4 @@
-import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { explain } from "../../core/condition.js";
@@ -32,8 +31,7 @@ interface Frame {
 }
 
 /** Returns the JPEGs by service id. A frame that cannot be decoded costs only its own. */
-async function decode(frames: readonly Frame[]): Promise<[number, Buffer][]> {
-  const folder = mkdtempSync(join(tmpdir(), "tscast-pictures-"));
+async function decode(frames: readonly Frame[], folder: string): Promise<[number, Buffer][]> {
   const fileOf = (id: number, ending: string): string => join(folder, `${id}.${ending}`);
   const inputs = frames.flatMap(({ id, format }) => ["-threads", "1", "-f", format, "-i", `file:${fileOf(id, "es")}`]);
   const outputs = frames.flatMap(({ id }, index) => [
@@ -43,15 +41,13 @@ async function decode(frames: readonly Frame[]): Promise<[number, Buffer][]> {
   try {
     for (const { id, bytes } of frames) writeFileSync(fileOf(id, "es"), bytes);
     await runFfmpeg(["-filter_threads", "1", ...inputs, ...outputs], { isBackground: true });
-    const made = frames.filter(({ id }) => statSync(fileOf(id, "jpg")).size > 0);
+    const made = frames.filter(({ id }) => statSync(fileOf(id, "jpg"), { throwIfNoEntry: false })?.size);
     return made.map(({ id }) => [id, readFileSync(fileOf(id, "jpg"))]);
   } catch (error) {
     if (!(error instanceof DataError)) throw error;
     if (frames.length === 1) return [];
     const half = frames.length >> 1;
-    return [...(await decode(frames.slice(0, half))), ...(await decode(frames.slice(half)))];
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
+    return [...(await decode(frames.slice(0, half), folder)), ...(await decode(frames.slice(half), folder))];
   }
 }
 
@@ -67,8 +63,10 @@ export class Pictures {
   private readonly tried = new Set<number>();
   private isWorking = false;
 
+  /** @param folder is made for each run of ffmpeg, and removed after it */
   constructor(
     public keys: ConsolePlan["keys"],
+    private readonly folder: string,
     private readonly services: () => readonly Service[],
   ) {}
 
@@ -107,7 +105,9 @@ export class Pictures {
   private async make(frames: readonly Frame[]): Promise<number> {
     const start = now();
     try {
-      for (const [id, jpeg] of await decode(frames)) this.latest.set(id, { jpeg, madeAt: now() });
+      mkdirSync(this.folder, { mode: 0o700 });
+      const decoding = decode(frames, this.folder).finally(() => rmSync(this.folder, { recursive: true, force: true }));
+      for (const [id, jpeg] of await decoding) this.latest.set(id, { jpeg, madeAt: now() });
       this.problem = undefined;
     } catch (error) {
       this.problem = explain(error);
