@@ -13,8 +13,8 @@ const MAX_WORKING_WHILE_MOVING = Math.min(MAX_WORKING, availableParallelism() - 
 /** A job that has run this long may be stuck on a dead disk, and stops counting against those. */
 const LONG_JOB_MS = 3000;
 const MAX_THREADS = 24;
-/** Ending a thread is what returns its memory. */
-const IDLE_MS = 10_000;
+/** Ending a thread is what returns its memory. One that was added for a rush of jobs goes soon after it. */
+const IDLE_MS = { first: 10_000, added: 300 };
 /** The reading of a large guide or carousel leaves much garbage, so a thread that has worked so long is ended at once. */
 const HEAVY_JOB_MS = 1000;
 const CHECK_MS = 100;
@@ -117,7 +117,9 @@ export class JobPool {
   }
 
   private review(): void {
-    for (const thread of this.threads) if (!thread.job && now() - thread.since > IDLE_MS) this.end(thread);
+    const idle = [...this.threads].filter(({ job }) => !job);
+    for (const [place, thread] of idle.entries())
+      if (now() - thread.since > (place === 0 ? IDLE_MS.first : IDLE_MS.added)) this.end(thread);
     this.dispatch();
   }
 

@@ -72,6 +72,15 @@ class AudioReframer implements Stage {
   }
 }
 
+/** What grows to hold a track's largest frames. */
+interface Buffers {
+  splitter: PesSplitter;
+  frames: ByteQueue;
+}
+
+/** Those of pictures are handed on from clip to clip, since growing them afresh makes much garbage. */
+const sparePictureBuffers: Buffers[] = [];
+
 /** Reads a track as PES packets of one frame each, each lent until the next is asked for. */
 export class TrackReader {
   /** How many bytes have been read. */
@@ -83,8 +92,11 @@ export class TrackReader {
   private unread: Uint8Array = NOTHING;
   private sliceStart = 0;
   private hasEnded = false;
+  private isReadThrough = false;
   private readonly stage: Stage;
-  private readonly frames = new ByteQueue();
+  private readonly frames: ByteQueue;
+  /** Until they are handed on. */
+  private pictureBuffers: Buffers | undefined;
   private readonly sizes: number[] = [];
   private readonly starts: number[] = [];
   private readonly collector: Sink = {
@@ -98,6 +110,10 @@ export class TrackReader {
     { path, kind, pid }: TrackAddress,
     private readonly file: FileReader,
   ) {
+    const spare = kind === "video" ? sparePictureBuffers.pop() : undefined;
+    const buffers = spare ?? { splitter: new PesSplitter(), frames: new ByteQueue() };
+    this.frames = buffers.frames;
+    if (kind === "video") this.pictureBuffers = buffers;
     const measure: Stage = {
       push: (bytes, sink) => {
         this.extent.start = Math.min(this.extent.start, this.sliceStart);
@@ -111,7 +127,7 @@ export class TrackReader {
         kind === "video" ? new VideoPesWriter({ name: path, onFrame, warn: () => {} }) : audioWriter(path, 0, onFrame);
       this.stage = chain(measure, writer);
     } else {
-      const unwrapping = chain(new PacketFramer(() => {}), new PidPayloads(pid), measure, new PesSplitter());
+      const unwrapping = chain(new PacketFramer(() => {}), new PidPayloads(pid), measure, buffers.splitter);
       this.stage = kind === "audio" ? chain(unwrapping, new AudioReframer(path)) : unwrapping;
     }
   }
@@ -133,11 +149,15 @@ export class TrackReader {
       } else {
         this.close();
         this.stage.end?.(this.collector);
+        this.isReadThrough = true;
       }
     }
     const size = this.sizes.shift();
     this.frameStart = this.starts.shift();
-    return size === undefined ? undefined : this.frames.take(size);
+    if (size !== undefined) return this.frames.take(size);
+    if (this.isReadThrough && this.pictureBuffers) sparePictureBuffers.push(this.pictureBuffers);
+    this.pictureBuffers = undefined;
+    return undefined;
   }
 
   close(): void {
