@@ -5,9 +5,10 @@ import { percentile, scratch, shell, timeOnce } from "./harness.js";
 export const GAP_PORT = 47001;
 
 export interface Gaps {
-  /** The error of the gap between datagrams, in microseconds. */
+  /** The error of the gap between datagrams, in microseconds: over the whole run, and from its first datagram for 5 s. */
   median: number;
   p99: number;
+  earlyP99: number;
   ratePpm: number;
   cpuPercent: number;
 }
@@ -19,8 +20,7 @@ function measureGaps(sender: string, rate: number): Gaps {
   const { seconds, cpuSeconds } = timeOnce(sender);
   shell("until test -e arrived; do sleep 0.1; done");
   const rows = readFileSync(join(scratch, "arrivals"), "utf8").trim().split("\n");
-  // The first second is start-up for every sender alike.
-  const arrivals = rows.map((row) => row.split(" ").map(Number)).slice(Math.ceil(rate / 8 / 1316));
+  const arrivals = rows.map((row) => row.split(" ").map(Number));
   if (arrivals.length < 1000) throw new Error(`${sender} sent only ${rows.length} datagrams`);
 
   const errors = arrivals.slice(1).map(([time], i) => time - arrivals[i][0] - (arrivals[i][1] * 8e9) / rate);
@@ -35,6 +35,7 @@ function measureGaps(sender: string, rate: number): Gaps {
   return {
     median: percentile(sizes, 0.5),
     p99: percentile(sizes, 0.99),
+    earlyP99: percentile(sizes.slice(0, Math.ceil((5 * rate) / 8 / 1316)), 0.99),
     ratePpm: Math.abs((1e6 * drift) / (arrivals[arrivals.length - tenth][0] - arrivals[0][0])),
     cpuPercent: (100 * cpuSeconds) / seconds,
   };
@@ -52,6 +53,7 @@ export function raceGaps(senders: readonly string[], rate: number, rounds = 3): 
     return {
       median: middle("median"),
       p99: middle("p99"),
+      earlyP99: middle("earlyP99"),
       ratePpm: middle("ratePpm"),
       cpuPercent: middle("cpuPercent"),
     };

@@ -18,8 +18,7 @@ function makeFolder(name: string, files: number, size: number): void {
 }
 
 makeFolder("site", 1000, 50_000);
-// oc-update waits until its file is on the disk, and so must its peer.
-const archive = "tar c site | gzip > site.tgz; sync site.tgz";
+const archive = "tar c site | gzip > site.tgz";
 const [ours, peer] = race(["oc-update site B 1 2003 1 > /dev/null", archive], 3);
 recordRatio("oc-update on a 50 MB folder, over tar and gzip", ours, peer, 1);
 

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { makeOnce, peakMegabytes, race, record, recordRatio, scratch } from "../harness.js";
-import { buildFirstRelease, makeProgramme, makeServiceClip } from "../inputs.js";
+import { makeOnce, peakMegabytes, race, record, recordRatio, scratch, shell } from "../harness.js";
+import { buildFirstRelease, makeServiceClip, muxCommand } from "../inputs.js";
 import { GAP_PORT, raceGaps } from "../udp-gaps.js";
 
 const RATE = 31_668_449;
@@ -23,7 +23,7 @@ const programs = ten.map((n) => `-map ${n} -program program_num=${n + 1}:st=${2 
 const [ours, ffmpeg] = race(
   [
     `${multiplexOf(10)} --duration ${SECONDS} --to ours.ts`,
-    `ffmpeg -v error -y ${"-stream_loop -1 -i clip.ts ".repeat(10)} ${programs} -c copy -t ${SECONDS} -muxrate ${RATE} theirs.ts`,
+    `ffmpeg -v error -y ${"-stream_loop -1 -i clip.ts ".repeat(10)} ${programs} -c copy -t ${SECONDS} -muxrate ${RATE} -flush_packets 0 theirs.ts`,
   ],
   3,
 );
@@ -40,13 +40,15 @@ record(
   `${many.cpuSeconds.toFixed(2)} s against ${few.cpuSeconds.toFixed(2)} s`,
 );
 
-makeOnce("fast.ts", `head -c ${1316 * Math.round((20 * RATE) / 8 / 1316)} ${makeProgramme()}`);
+makeOnce("fast.ts", `${muxCommand()} | tspcrstamp - ${RATE} | head -c ${1316 * Math.round((20 * RATE) / 8 / 1316)}`);
+shell("ingests -p 2064 fast.ts 2> /dev/null");
 const onAir = `${multiplexOf(10)} --to udp://127.0.0.1:${GAP_PORT}`;
-const [cast, send, first] = raceGaps(
+const [cast, send, first, multicat] = raceGaps(
   [
     `${onAir} --duration 20`,
     `tsudpsend fast.ts 127.0.0.1 ${GAP_PORT} ${RATE}`,
     `${buildFirstRelease()}/${onAir} --duration 20`,
+    `multicat -U fast.ts 127.0.0.1:${GAP_PORT}`,
   ],
   RATE,
 );
@@ -59,8 +61,8 @@ record(
 record(
   "ten services in real time, % of a core",
   cast.cpuPercent,
-  { atMost: 25 },
-  `tsudpsend alone ${send.cpuPercent.toFixed(1)}`,
+  { atMost: 8 },
+  `only to send so many datagrams, tsudpsend takes ${send.cpuPercent.toFixed(1)} and multicat ${multicat.cpuPercent.toFixed(1)}`,
 );
 record("ten services in real time, peak MB", peakMegabytes(`${onAir} --duration 20`), { atMost: 200 });
 record(

@@ -14,16 +14,18 @@ const [ours, multicat, ffmpeg] = raceGaps(
       `"udp://127.0.0.1:${GAP_PORT}?pkt_size=1316&bitrate=${RATE}"`,
   ],
   RATE,
+  5,
 );
 for (const [key, name] of [
   ["median", "median"],
   ["p99", "99th percentile"],
+  ["earlyP99", "99th percentile in the first 5 s"],
 ] as const) {
   const detail = `${ours[key].toFixed(1)} us; multicat ${multicat[key].toFixed(1)}, ffmpeg ${ffmpeg[key].toFixed(1)}`;
-  record(`tsudpsend gap error, ${name}, over multicat's`, ours[key] / multicat[key], { atMost: 1 }, detail);
+  record(`tsudpsend gap error, ${name}, over the better peer's`, ours[key] / Math.min(multicat[key], ffmpeg[key]), { atMost: 1 }, detail);
 }
 record("tsudpsend rate error, ppm", ours.ratePpm, { atMost: 10 });
-record("tsudpsend, % of a core", ours.cpuPercent, { atMost: 10 }, `multicat ${multicat.cpuPercent.toFixed(1)}`);
+record("tsudpsend, CPU over multicat's", ours.cpuPercent / multicat.cpuPercent, { atMost: 1.5 }, `${ours.cpuPercent.toFixed(1)}% of a core against ${multicat.cpuPercent.toFixed(1)}%`);
 
 const [seconds, sent, received, receiverKilobytes, senderKilobytes] = shell(`
   mkfifo received; wc -c < received > count &
