@@ -22,10 +22,20 @@ for (const [key, name] of [
   ["earlyP99", "99th percentile in the first 5 s"],
 ] as const) {
   const detail = `${ours[key].toFixed(1)} us; multicat ${multicat[key].toFixed(1)}, ffmpeg ${ffmpeg[key].toFixed(1)}`;
-  record(`tsudpsend gap error, ${name}, over the better peer's`, ours[key] / Math.min(multicat[key], ffmpeg[key]), { atMost: 1 }, detail);
+  record(
+    `tsudpsend gap error, ${name}, over the better peer's`,
+    ours[key] / Math.min(multicat[key], ffmpeg[key]),
+    { atMost: 1 },
+    detail,
+  );
 }
 record("tsudpsend rate error, ppm", ours.ratePpm, { atMost: 10 });
-record("tsudpsend, CPU over multicat's", ours.cpuPercent / multicat.cpuPercent, { atMost: 1.5 }, `${ours.cpuPercent.toFixed(1)}% of a core against ${multicat.cpuPercent.toFixed(1)}%`);
+record(
+  "tsudpsend, CPU over multicat's",
+  ours.cpuPercent / multicat.cpuPercent,
+  { atMost: 1.5 },
+  `${ours.cpuPercent.toFixed(1)}% of a core against ${multicat.cpuPercent.toFixed(1)}%`,
+);
 
 const [seconds, sent, received, receiverKilobytes, senderKilobytes] = shell(`
   mkfifo received; wc -c < received > count &

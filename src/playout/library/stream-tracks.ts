@@ -95,9 +95,13 @@ function tracksOfTransportStream(path: string, head: Uint8Array, isAll: boolean)
   };
 }
 
+/** One serves every survey of a thread, since the allocator would not give many back. */
+let headBuffer: Buffer | undefined;
+
 /** Undefined for a file of any other kind. */
 export function tracksOf(path: string): StreamTracks | undefined {
-  const input = new Input(path, Buffer.allocUnsafe(HEAD_SIZE));
+  headBuffer ??= Buffer.allocUnsafe(HEAD_SIZE);
+  const input = new Input(path, headBuffer);
   try {
     const head = input.read() ?? new Uint8Array(0);
     if (head.length === 0) throw new DataError("it is empty");

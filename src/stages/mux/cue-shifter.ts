@@ -13,13 +13,23 @@ const LEAST_CUE_SIZE = 20;
 
 interface Cue {
   pid: number;
-  size: number;
+  /** Where it starts in its first packet. */
+  start: number;
+  /** As far as they have come. */
+  bytes: number[];
   /** Where its bytes lie among the packets that are held. */
   places: number[];
   /** The stream whose time stamps it refers to. */
   reference: number;
   /** Unknown until that stream shows whether the cue ends one pass or starts the next. */
   offset: number | undefined;
+}
+
+function isWhole({ bytes }: Cue): boolean {
+  return (
+    bytes.length >= SECTION_HEADER_SIZE &&
+    bytes.length >= sectionSize(Uint8Array.from(bytes.slice(0, SECTION_HEADER_SIZE)))
+  );
 }
 
 export interface StampOffsets {
@@ -43,21 +53,20 @@ export class CueShifter {
   }
 
   get isSettled(): boolean {
-    return this.cues.every(({ places, size, offset }) => places.length >= size && offset !== undefined);
+    return this.cues.every((cue) => isWhole(cue) && cue.offset !== undefined);
   }
 
   /** Takes a packet that starts something other than a PES packet. */
   lookAt(batch: Uint8Array, at: number): void {
     const pointer = payloadStart(batch, at);
-    const start = pointer + 1 + batch[pointer];
-    if (isScrambled(batch, at) || start + SECTION_HEADER_SIZE > at + PACKET_SIZE) return;
-    if (batch[start] === PMT_TABLE_ID) this.readPmt(batch, start, at + PACKET_SIZE);
-    if (batch[start] !== CUE_TABLE_ID || sectionSize(batch, start) < LEAST_CUE_SIZE) return;
-    const pid = pidOf(batch, at);
-    const { offsetOf, defaultPid } = this.offsets;
-    const reference = this.programmes.get(pid)?.find((each) => offsetOf(each) !== undefined) ?? defaultPid();
-    if (reference !== undefined)
-      this.cues.push({ pid, size: sectionSize(batch, start), places: [], reference, offset: undefined });
+    const end = at + PACKET_SIZE;
+    if (isScrambled(batch, at)) return;
+    for (let start = pointer + 1 + batch[pointer]; start < end; start += sectionSize(batch, start)) {
+      const hasHeader = start + SECTION_HEADER_SIZE <= end;
+      if (batch[start] === PMT_TABLE_ID && hasHeader) this.readPmt(batch, start, end);
+      if (batch[start] === CUE_TABLE_ID) this.openCue(pidOf(batch, at), start - at);
+      if (!hasHeader) return;
+    }
   }
 
   /** @param place where the packet goes among those that are held */
@@ -66,17 +75,20 @@ export class CueShifter {
     for (const cue of this.cues) {
       if (pid === cue.reference) cue.offset ??= this.offsets.offsetOf(pid);
       if (pid !== cue.pid) continue;
-      let next = payloadStart(batch, at);
-      if (startsUnit(batch, at)) next += 1 + (cue.places.length === 0 ? batch[next] : 0);
-      for (; next < at + PACKET_SIZE && cue.places.length < cue.size; next++) cue.places.push(place + next - at);
+      const from = cue.bytes.length === 0 ? at + cue.start : payloadStart(batch, at) + Number(startsUnit(batch, at));
+      for (let next = from; next < at + PACKET_SIZE && !isWhole(cue); next++) {
+        cue.bytes.push(batch[next]);
+        cue.places.push(place + next - at);
+      }
     }
   }
 
   /** Rewrites the cues in the held packets. One that is damaged stays so. */
   shift(held: Uint8Array): void {
-    for (const { places, size, reference, offset } of this.cues) {
-      const section = Uint8Array.from(places, (place) => held[place]);
-      if (section.length < size || crc32(section) !== 0) continue;
+    for (const cue of this.cues) {
+      const { bytes, places, reference, offset } = cue;
+      const section = Uint8Array.from(bytes);
+      if (!isWhole(cue) || section.length < LEAST_CUE_SIZE || crc32(section) !== 0) continue;
       const view = viewOf(section);
       const given = (section[ADJUSTMENT_AT] & 1) * 2 ** 32 + view.getUint32(ADJUSTMENT_AT + 1);
       const adjustment = wrapStamp(given + (offset ?? this.offsets.offsetOf(reference) ?? 0));
@@ -86,6 +98,12 @@ export class CueShifter {
       for (const [index, place] of places.entries()) held[place] = section[index];
     }
     this.cues = [];
+  }
+
+  private openCue(pid: number, start: number): void {
+    const { offsetOf, defaultPid } = this.offsets;
+    const reference = this.programmes.get(pid)?.find((each) => offsetOf(each) !== undefined) ?? defaultPid();
+    if (reference !== undefined) this.cues.push({ pid, start, bytes: [], places: [], reference, offset: undefined });
   }
 
   /** As far as its first packet goes. Loading the table codec for this would slow every start of tsstamp. */

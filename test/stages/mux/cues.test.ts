@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { packetizeSections } from "../../../src/core/section-packetizer.js";
 import { decodeSection, encodeSection } from "../../../src/psi/index.js";
 import { LoopStamper } from "../../../src/stages/mux/loop-stamper.js";
 import { sectionsOn } from "../../support/carousels.js";
-import { tablePackets } from "../../support/multiplex.js";
 import { decodeTimes, makePacket, runStage } from "../../support/streams.js";
 
 /** The sample splice_insert of SCTE 35, 14.2. */
@@ -26,7 +26,7 @@ test("another private table with its table_id is still read, as unknown", () => 
   expect(decodeSection(Buffer.from([0xfc, 0x70, 2, 1, 2])).table).toBe("unknown");
 });
 
-test("in each turn of a loop, a cue points at the same picture, wherever it lies and however long it is", () => {
+test("in each turn of a loop, cues point at the same picture, wherever they lie and however they share packets", () => {
   const stamp = fc.integer({ min: 0, max: 2 ** 33 - 1 });
   const property = fc.property(stamp, stamp, fc.nat(24), fc.nat(240), (first, pts_adjustment, place, size) => {
     const ptsOf = (frame) => (first + 3600 * frame) % 2 ** 33;
@@ -34,7 +34,7 @@ test("in each turn of a loop, a cue points at the same picture, wherever it lies
       makePacket({ pts: ptsOf(i), pcr: ((ptsOf(i) - 36000 + 2 ** 33) % 2 ** 33) * 300 }),
       makePacket(),
     ]);
-    const cue = tablePackets(500, {
+    const cue = encodeSection({
       table: "splice_info_section",
       pts_adjustment,
       splice_command_type: 6,
@@ -42,16 +42,16 @@ test("in each turn of a loop, a cue points at the same picture, wherever it lies
       splice_descriptor_loop: [{ splice_descriptor_tag: 9, private_bytes: Buffer.alloc(size) }],
     });
     // Before the very first picture, or between two packets of one.
-    pass[place].splice(place === 0 ? 0 : 1, 0, cue);
+    pass[place].splice(place === 0 ? 0 : 1, 0, packetizeSections(500, [cue, cue]));
     const once = Buffer.concat(pass.flat());
     const looped = Buffer.concat([once, once, once]);
     for (let at = 0, counter = 0; at < looped.length; at += 188)
-      if (looped[at + 2] === 0xf4) looped[at + 3] = 0x10 | counter++;
+      if (looped[at + 2] === 0xf4) looped[at + 3] = 0x10 | (counter++ & 15);
     const output = runStage(new LoopStamper(8 * once.length), looped, [188 * 7]);
     const times = sectionsOn(500, output)
       .map((section) => decodeSection(section))
       .map((each) => (each.time_signal.pts_time + each.pts_adjustment) % 2 ** 33);
-    expect(times).toEqual([24, 49, 74].map((frame) => decodeTimes(output)[frame]));
+    expect(times).toEqual([24, 24, 49, 49, 74, 74].map((frame) => decodeTimes(output)[frame]));
   });
-  fc.assert(property, { seed: 16, numRuns: 100 });
+  fc.assert(property, { seed: 16, numRuns: 300 });
 });
