@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { buildCarousel, checkStream, startMultiplex, UserError } from "../src/index.js";
+import { buildCarousel, checkStream, makeEit, startMultiplex, UserError } from "../src/index.js";
 import { scratch } from "./support/shell.js";
 
 const multiplex = { to: "/dev/null", services: { name: "A", playlist: "video.ts" } };
@@ -21,4 +21,14 @@ test("an announcement that close() overtakes is refused, and not left waiting", 
   const refusal = expect(running.announce({ text: "Too late" })).rejects.toThrow("off air");
   await running.close();
   await refusal;
+});
+
+test("makeEit refuses two services with one id, a bad date and a missing title", () => {
+  const programme = { start: new Date("2030-01-01"), end: new Date("2030-01-02"), title: "A" };
+  const service = { id: 1, programmes: [programme] };
+  expect(() => makeEit({ services: [service, service] })).toThrow("the same id");
+  expect(() => makeEit({ services: [service], now: new Date("soon") })).toThrow("now is not a date");
+  expect(() => makeEit({ services: [{ id: 1, programmes: [{ ...programme, title: undefined }] }] })).toThrow(
+    "no title",
+  );
 });

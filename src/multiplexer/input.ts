@@ -168,7 +168,7 @@ export class RemuxInput extends QueueGroup {
       const clock = this.clocksByPid.get(clockPid) ?? oldClocks.get(clockPid) ?? new InputClock(this.settings.delay);
       if (!this.clocksByPid.has(clockPid)) clock.queues = [];
       this.clocksByPid.set(clockPid, clock);
-      const queue = oldRoutes.get(pid)?.queue ?? this.openQueue(pids.take(pid), kind);
+      const queue = oldRoutes.get(pid)?.queue ?? this.openQueue(pids.take(pid), kind, pids);
       if (queue.pacer?.kind !== kind) queue.pacer = new DecoderPacer(kind);
       clock.queues.push(queue);
       if (pid === clockPid) clock.pcrQueue = queue;
@@ -196,9 +196,9 @@ export class RemuxInput extends QueueGroup {
     return this.routes.get(pid)?.queue.pid ?? NULL_PID;
   }
 
-  private openQueue(pid: number, kind: PacedKind): PidQueue {
+  private openQueue(pid: number, kind: PacedKind, { counters }: PidMap): PidQueue {
     const queue = new PidQueue(pid, new DecoderPacer(kind));
-    queue.counter = this.lastCounters.get(pid) ?? -1;
+    queue.counter = this.lastCounters.get(pid) ?? counters?.get(pid) ?? -1;
     queue.rejoin();
     return queue;
   }

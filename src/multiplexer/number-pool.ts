@@ -2,6 +2,8 @@ import { DataError } from "../core/errors.js";
 
 /** Where an input gets the output's PID for each of its own. */
 export interface PidMap {
+  /** By output PID: the last continuity counters of the inputs that have had these PIDs before. */
+  readonly counters?: Map<number, number>;
   take(own: number): number;
   release(own: number): void;
 }

@@ -152,6 +152,13 @@ export class PidQueue {
     this.length -= count;
   }
 
+  /** As `drop`, for packets that no one misses, so the count goes on as if they had not been. */
+  passOver(count: number): void {
+    this.drop(count);
+    if (this.length > 0) this.rejoins[this.head] = 1;
+    else this.rejoin();
+  }
+
   clear(): void {
     this.timed = 0;
     this.length = 0;

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { TrackWatcher } from "../../src/playout/services/track-watcher.js";
 import { findDescriptor } from "../../src/psi/index.js";
 import { sectionsOn } from "../support/carousels.js";
-import { makeMultiplex, tablePackets } from "../support/multiplex.js";
+import { analyse, faultsOf, makeMultiplex, tablePackets } from "../support/multiplex.js";
 import { readScratch } from "../support/shell.js";
 import { onAir, put, putClips, STEADY } from "../support/station.js";
 import { packetsOf, pid } from "../support/streams.js";
@@ -239,4 +239,27 @@ test("an operator can put a slot's feed on air at another time, and a clip or an
     "operator,feed",
     "stopped,clip",
   ]);
+});
+
+test("a feed's counters run on when it comes back, from standing by or from being closed", async () => {
+  putClips(20, "a.264");
+  const schedule = [
+    { at: "09:00", play: "a.264" },
+    { at: "22:00", feed: FROM },
+  ];
+  const { simulation, machine, controls, isFed, output } = await relay([{ name: "A", schedule }]);
+  const play = () => controls.play(1, { feed: FROM });
+  const announce = () => machine.during(controls.announce({ clip: "a" }));
+  for (const [index, command] of [
+    play,
+    announce,
+    () => controls.liftAnnouncement(),
+    () => controls.resume(1),
+    play,
+  ].entries()) {
+    await command();
+    await simulation.until(() => isFed(1) === (index % 2 === 0), 5);
+    await simulation.run(0.4);
+  }
+  expect(faultsOf(analyse(output())).filter((fault) => /continuity/i.test(JSON.stringify(fault)))).toEqual([]);
 });

@@ -30,6 +30,7 @@ function eventOf({ start, end, title, description, categories }: Programme): Gui
   const [from, to] = [start, end].map((time) => new Date(time).getTime() / 1000);
   if (!(from >= FIRST_TIME && to > from && to <= LAST_TIME))
     throw new UsageError(`"${title}" needs a start, and a later end, that DVB can carry`);
+  if (typeof title !== "string") throw new UsageError("a programme has no title");
   return { start: from, stop: to, texts: [{ title, description }], categories };
 }
 
@@ -42,6 +43,10 @@ export function makeEit(description: EitDescription): { packets: Uint8Array; rat
   checkWhole("transportStreamId", transportStreamId, 0, 0xffff);
   checkWhole("originalNetworkId", originalNetworkId, 0, 0xffff);
   if (services.length === 0) throw new UsageError("there are no services");
+  if (new Set(services.map(({ id }) => id)).size < services.length)
+    throw new UsageError("two services have the same id");
+  const time = new Date(now).getTime() / 1000;
+  if (!(time >= FIRST_TIME && time <= LAST_TIME)) throw new UsageError("now is not a date that DVB can carry");
   if (language !== undefined && !/^[a-z]{3}$/.test(language))
     throw new UsageError(`"${language}" is not a three-letter ISO 639-2 code, such as eng`);
   const engine = new EitEngine({ transportStreamId, originalNetworkId, language, warn: log });
@@ -49,7 +54,7 @@ export function makeEit(description: EitDescription): { packets: Uint8Array; rat
     checkWhole("a service's id", id, 1, 0xffff);
     engine.setEvents(id, programmes.map(eventOf));
   }
-  const cycle = makeCycle(engine, now.getTime() / 1000);
+  const cycle = makeCycle(engine, time);
   const sink = new MemorySink();
   cycle.write(sink);
   return { packets: sink.bytes(), rate: cycle.rate };

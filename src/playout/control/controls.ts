@@ -1,12 +1,11 @@
 import { basename } from "node:path";
 import { parseEvent } from "../../content/hbbtv/events.js";
 import { Conflict, NotFound } from "../../core/errors.js";
-import { sourceName } from "../../io/stream-address.js";
 import { titleOfAnnouncement } from "../announcement.js";
 import { type Clip, findClip } from "../library/clip.js";
 import type { Choice } from "../services/running-order.js";
 import type { Service } from "../services/service.js";
-import { feedsOf } from "../settings/feed-settings.js";
+import { feedNameOf, feedsOf } from "../settings/feed-settings.js";
 import type { Station } from "../station.js";
 import { announcementRequest, playRequest, streamEventRequest } from "./requests.js";
 import type {
@@ -40,7 +39,7 @@ export class Controls {
     return {
       clips: clips.slice(0, MAX_CHOICES).map(choiceOf),
       clipCount: clips.length,
-      feeds: [...new Set(feedsOf(plan.settings).map(({ from }) => sourceName(from)))],
+      feeds: [...new Set(feedsOf(plan.settings).map(feedNameOf))],
       events: [...(application?.names ?? [])],
     };
   }
@@ -141,7 +140,7 @@ function clipOf({ rundown, plan }: Service, name: string): Choice<Clip> {
 }
 
 function feedOf({ plan }: Service, name: string): Choice<Clip> {
-  const feed = feedsOf(plan.settings).find(({ from }) => sourceName(from) === name);
+  const feed = feedsOf(plan.settings).find((each) => feedNameOf(each) === name);
   if (!feed) throw new NotFound(`${plan.settings.name} has no feed of that name`);
   return { feed };
 }

@@ -2,7 +2,6 @@ import { formatLocalTime } from "../../content/epg/iso-time.js";
 import { PCR_HZ } from "../../core/clock.js";
 import type { Failure } from "../../core/condition.js";
 import { PACKET_BITS } from "../../core/packet.js";
-import { sourceName } from "../../io/stream-address.js";
 import type { QueueGroup } from "../../multiplexer/queue-group.js";
 import { titleOfAnnouncement } from "../announcement.js";
 import type { Broadcast } from "../broadcast.js";
@@ -10,6 +9,7 @@ import type { OpenAiring } from "../services/airings.js";
 import { billingOf } from "../services/forecast.js";
 import type { Service } from "../services/service.js";
 import { totalOf } from "../settings/budget.js";
+import { feedNameOf } from "../settings/feed-settings.js";
 import type { Station } from "../station.js";
 import type { MultiplexStatus, ServiceStatus } from "./status-types.js";
 
@@ -146,7 +146,7 @@ export class StatusReader {
     const now = air.unixAt(air.now());
     const chosen = airing && airings.after(airing);
     if (chosen) return { title: chosen.title, start: this.timeOf(chosen.start) };
-    if (order.cued && "feed" in order.cued) return { title: sourceName(order.cued.feed.from), start: null };
+    if (order.cued && "feed" in order.cued) return { title: feedNameOf(order.cued.feed), start: null };
     const waitsForOperator = order.isAnnouncing || order.feed !== undefined;
     const start = waitsForOperator ? now : feed ? lineup.slotEndAt(now) : (order.turn?.end ?? now);
     if (!Number.isFinite(start)) return { title: name, start: null };

@@ -144,11 +144,12 @@ export class Feed {
     const { input } = this;
     this.isOnAir = false;
     for (const clock of input.clocks) clock.timeStragglers(until);
-    for (const queue of input.queues) queue.drop(queue.overdue(until));
+    for (const queue of input.queues) queue.passOver(queue.overdue(until));
   }
 
   close(): void {
     this.leave();
+    for (const { pid, counter } of this.input.queues) this.pids.counters?.set(pid, counter);
     for (const condition of Object.values(this.conditions)) condition.recover();
     this.air.describeAgain();
   }

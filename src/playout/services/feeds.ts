@@ -14,6 +14,7 @@ const MAX_REMEMBERED_PIDS = 32;
 /** The output's PIDs for one service's feed. They are remembered, so that a stream which comes back has its old one. */
 export class FeedPids implements PidMap {
   readonly given = new Map<number, number>();
+  readonly counters = new Map<number, number>();
 
   constructor(
     private readonly pool: NumberPool,
@@ -37,7 +38,11 @@ export class FeedPids implements PidMap {
   /** For the feed that has this place among the service's. */
   forFeed(index: number): PidMap {
     const offset = index * PID_COUNT;
-    return { take: (own) => this.take(offset + own), release: (own) => this.release(offset + own) };
+    return {
+      counters: this.counters,
+      take: (own) => this.take(offset + own),
+      release: (own) => this.release(offset + own),
+    };
   }
 
   close(): void {

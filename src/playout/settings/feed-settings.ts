@@ -1,6 +1,6 @@
 /** How a multiplex file names a live stream. */
 import { resolve } from "node:path";
-import { parseStreamAddress } from "../../io/stream-address.js";
+import { parseStreamAddress, sourceName } from "../../io/stream-address.js";
 import { rate, whole, words } from "./kinds.js";
 import { defaulted, group, mapped, optional, type Read, required, yesOrNo } from "./settings.js";
 
@@ -26,4 +26,9 @@ export function feedsOf(service: {
   schedule?: readonly { feed?: FeedSettings }[];
 }): FeedSettings[] {
   return [service, ...(service.schedule ?? [])].flatMap((each) => each.feed ?? []);
+}
+
+/** What an operator calls it. It has no secrets. */
+export function feedNameOf({ from, service }: FeedSettings): string {
+  return service === undefined ? sourceName(from) : `${sourceName(from)}, service ${service}`;
 }
