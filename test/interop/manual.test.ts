@@ -83,6 +83,22 @@ test("every link in the manual leads to a file", () => {
   }
 });
 
+test("every link to a heading leads to one", () => {
+  const anchorsOf = (text) =>
+    [...text.matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  for (const { name, text } of pages) {
+    for (const [, target, anchor] of text.matchAll(/\]\((?!\w+:)([^)#]*)#([^)]*)\)/g)) {
+      const page = target === "" ? text : readFileSync(join(root, dirname(name), target), "utf8");
+      expect(anchorsOf(page), `${name} links to ${target}`).toContain(anchor);
+    }
+  }
+});
+
 test("the demo ends all green, and leaves a stream that ffmpeg plays", () => {
   expect(succeed('bash "$ROOT/scripts/demo.sh"').text).toMatch(/26 passed, 0 failed, 0 not applicable\n$/);
   expect(succeed("ffmpeg -v quiet -i demo.ts -map 0:v:0 -f framecrc -").text.match(/^0,/gm).length).toBeGreaterThan(
