@@ -1,6 +1,6 @@
 /** A firmware image as a DVB system software update. TS 102 006. */
 import { crc32 } from "../../core/crc.js";
-import { DataError, UsageError, type Warn } from "../../core/errors.js";
+import { DataError, type Warn } from "../../core/errors.js";
 import type { VersionKeeper } from "../../core/versions.js";
 import { type DescriptorInput, encodeDescriptor, type TableInput } from "../../psi/index.js";
 import { DATA_STREAM_TYPE, type PmtEntry, pmtEntry, streamIdentifier } from "../../psi/live/pmt-entry.js";
@@ -52,9 +52,9 @@ export const MIN_UPDATE_RATE = 10_000;
 /** A module's version has eight bits. */
 const REVISIONS = 256;
 
-export function checkUpdateRate(rate: number): number {
-  if (rate >= MIN_UPDATE_RATE) return rate;
-  throw new UsageError(`an update needs ${MIN_UPDATE_RATE} bit/s or more, for its DSI and DII to come every 5 s`);
+export function checkUpdateRate(rate: number, warn: Warn): void {
+  if (rate < MIN_UPDATE_RATE)
+    warn(`an update needs ${MIN_UPDATE_RATE} bit/s or more, for its DSI and DII to come every 5 s`);
 }
 
 export function checkOui(oui: number, warn: Warn): void {

@@ -3,7 +3,13 @@ import { basename } from "node:path";
 import { joinSections } from "../../content/dsmcc/carousel-loop.js";
 import { readFolder } from "../../content/dsmcc/folder.js";
 import type { Places } from "../../content/dsmcc/layout.js";
-import { checkOui, MAX_IMAGE_BYTES, revisionOf, updateSections } from "../../content/dsmcc/software-update.js";
+import {
+  checkOui,
+  checkUpdateRate,
+  MAX_IMAGE_BYTES,
+  revisionOf,
+  updateSections,
+} from "../../content/dsmcc/software-update.js";
 import { type Application, ApplicationCarousel, applicationTable, needsOf } from "../../content/hbbtv/application.js";
 import { readEventList } from "../../content/hbbtv/event-input.js";
 import type { EventList } from "../../content/hbbtv/events.js";
@@ -70,6 +76,7 @@ export interface LoadedFirmware {
 
 export function loadFirmware({ settings, pid, name, editions }: FirmwareOrder, warn: Warn): LoadedFirmware {
   checkOui(settings.oui, warn);
+  checkUpdateRate(settings.rate, warn);
   const image = readWholeFile(settings.image, MAX_IMAGE_BYTES);
   const versions = new VersionKeeper(editions);
   const revision = revisionOf({ name: basename(settings.image), bytes: image }, settings, versions, name);

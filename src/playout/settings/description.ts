@@ -137,7 +137,7 @@ export interface MultiplexDescription {
     model: number;
     /** of the firmware */
     version: number;
-    /** of the carousel; at least 10k */
+    /** of the carousel; below 10k, receivers may miss it */
     rate?: number | string;
   };
   /** the television and radio services */

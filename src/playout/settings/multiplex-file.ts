@@ -1,7 +1,6 @@
 /** The file that describes a multiplex for tscast. */
 
 import { dirname, resolve } from "node:path";
-import { checkUpdateRate } from "../../content/dsmcc/software-update.js";
 import { type Locality, localityOf, parseCountry } from "../../content/epg/locality.js";
 import { TimeZone } from "../../content/epg/time-zone.js";
 import { DataError, UsageError, type Warn } from "../../core/errors.js";
@@ -191,7 +190,7 @@ const fields = group({
       oui: required(whole(0, 0xffffff), "the maker's IEEE identifier"),
       model: required(whole(0, 0xffff), "of the receiver"),
       version: required(whole(0, 0xffff), "of the firmware"),
-      rate: defaulted(mapped(rate, checkUpdateRate), "500k", "of the carousel; at least 10k"),
+      rate: defaulted(rate, "500k", "of the carousel; below 10k, receivers may miss it"),
     }),
     "a software update for receivers",
   ),

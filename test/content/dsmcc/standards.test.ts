@@ -3,7 +3,6 @@ import { ObjectCarousel } from "../../../src/content/dsmcc/object-carousel.js";
 import { readDownload } from "../../../src/content/dsmcc/read-download.js";
 import { revisionOf, updateSections, updateStreams } from "../../../src/content/dsmcc/software-update.js";
 import { VersionKeeper } from "../../../src/core/versions.js";
-import { multiplexSettings } from "../../../src/playout/settings/multiplex-file.js";
 import { sectionsOn } from "../../support/carousels.js";
 import { run, succeed, writeScratch } from "../../support/shell.js";
 
@@ -80,12 +79,12 @@ describe("a software update", () => {
     expect(longestWait([...updateSections(Buffer.alloc(1e6), "a", { ...device, rate })], rate)).toBeLessThan(5);
   });
 
-  test("tscast refuses a rate that cannot do that", () => {
-    const settings = {
-      firmware: { image: "a", oui: 1, model: 1, version: 1, rate: "5k" },
-      services: { name: "A", folder: "." },
-    };
-    expect(() => multiplexSettings.read(settings, ".")).toThrow(/10000 bit\/s or more/);
+  test("tscast warns of a rate that cannot do that, and stays on air", () => {
+    writeScratch(
+      "slow.yaml",
+      "firmware: { image: pat.ts, oui: 1, model: 1, version: 1, rate: 5k }\nservices: { name: A, playlist: video.ts }\n",
+    );
+    expect(succeed("tscast slow.yaml --to slow.ts --duration 1").stderr).toContain("10000 bit/s or more");
   });
 
   test("with a UNT, the carousel is still announced by itself", () => {
