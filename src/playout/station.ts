@@ -13,7 +13,7 @@ import { Multiplex } from "./multiplex.js";
 import { type FilesInUse, outputFilesOf } from "./overwrite-guard.js";
 import type { EndedAiring } from "./services/airings.js";
 import { CHANGE_IGNORED, isSame } from "./services/track.js";
-import { type BudgetLine, budgetOf, checkFit, rateFor, statedRate, totalOf } from "./settings/budget.js";
+import { type BudgetLine, budgetOf, checkFit, rateFor, roomAt, statedRate, totalOf } from "./settings/budget.js";
 import { feedsOf } from "./settings/feed-settings.js";
 import type { MultiplexSettings } from "./settings/multiplex-file.js";
 import { identityOf, makePlan, type Plan, type Planning, type ServicePlan } from "./settings/plan.js";
@@ -133,7 +133,7 @@ export class Station implements Surroundings {
     const { plan } = this.multiplex;
     this.multiplex.checkTables();
     const least = budgetOf(plan, this.multiplex.leastGuideRateOf(plan));
-    if (!this.isRealTime || totalOf(least) > this.rate) checkFit(this.budget, this.rate);
+    if (!this.isRealTime || totalOf(least) > roomAt(this.rate, plan)) checkFit(this.budget, this.rate, plan);
   }
 
   /** Waits until every clip has been made ready, or has failed. */
@@ -288,7 +288,7 @@ export class Station implements Surroundings {
         preloaded: this.options.loadedAs ?? true,
         load: (warn) => this.loadEdit(warn),
         use: (plan) => {
-          checkFit(budgetOf(plan, this.multiplex.guideRateFor(plan)), this.rate);
+          checkFit(budgetOf(plan, this.multiplex.guideRateFor(plan)), this.rate, plan);
           this.multiplex.follow(plan);
           this.watchKeys(plan.settings);
           this.asRun.follow(plan.settings.as_run);

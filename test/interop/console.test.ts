@@ -84,6 +84,7 @@ test("in Chromium, a skip and an announcement's raising and lifting each show wi
   await press(page.getByRole("button", { name: "Put on air" }));
   await card.locator(".state", { hasText: "Announcement" }).waitFor();
   expect(await page.locator(".banner b").textContent()).toBe(message);
+  await page.getByRole("dialog").waitFor({ state: "detached" });
   await setTimeout(2500);
   await press(page.getByRole("button", { name: "Lift" }));
   await card.locator(".now", { hasText: "green" }).waitFor();

@@ -76,13 +76,6 @@ const otherSdt = {
   transport_stream_id: 9,
   original_network_id: 9,
 };
-const schedule = {
-  table: "event_information_section",
-  table_id: 0x50,
-  service_id: 1,
-  transport_stream_id: 1,
-  original_network_id: 0x233a,
-};
 const cable = { descriptor: "cable_delivery_system_descriptor", frequency: 0, modulation: 3, symbol_rate: 69000 };
 
 /** Tops a transport buffer up whenever it nears empty, without overflowing it. */
@@ -156,8 +149,8 @@ const RULES = [
   ["Guide_error", /for original network/, 6, eit(set(itself, { original_network_id: 7 }))],
   ["Guide_error", /SDT does not list/, 6, eit(set(itself, { service_id: 7 }))],
   ["Guide_error", /EIT_present_following_flag/, 5, sdt(set(entry, { EIT_present_following_flag: false }))],
-  ["Guide_error", /set EIT_schedule_flag/, 4, (d) => d.insert(EIT, schedule, 1)],
-  ["Guide_error", /promises a schedule/, 34, sdt(set(entry, { EIT_schedule_flag: true }))],
+  ["Guide_error", /set EIT_schedule_flag/, 12, sdt(set(entry, { EIT_schedule_flag: false }))],
+  ["Guide_error", /promises a schedule/, 34, (d) => d.drop(EIT, (packet) => packet[5] >> 4 === 5)],
   ["Descriptor_error", /network_name/, 3, nit(set(itself, { network_descriptor_loop: [] }))],
   ["Descriptor_error", /several service lists/, 3, nit((table) => ownLoop(table).unshift(ownLoop(table)[0]))],
   ["Descriptor_error", /several delivery/, 3, nit((table) => ownLoop(table).unshift(cable, cable))],

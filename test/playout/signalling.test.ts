@@ -10,7 +10,7 @@ import { describeComponents } from "../../src/psi/live/components.js";
 import { multiplexTables } from "../../src/psi/live/multiplex-tables.js";
 import { pesOn, ptsOf } from "../support/media.js";
 import { analyse, faultsOf } from "../support/multiplex.js";
-import { readScratch, succeed } from "../support/shell.js";
+import { readScratch, run, succeed } from "../support/shell.js";
 import { onAir, put, STEADY } from "../support/station.js";
 import { writesOf } from "../support/streams.js";
 
@@ -237,4 +237,17 @@ describe("teletext", () => {
     const { listed, cues } = receive({});
     expect([listed, cues]).toEqual([[[259, 2]], ON_TIME]);
   });
+});
+
+test("a multiplex with just the rate that 0.1.0 asked for still goes on air, with no fault", () => {
+  const playlist = { file: "video.ts", audio: "audio.ts" };
+  const services = Array.from({ length: 10 }, (_, index) => ({
+    name: `Service number ${index}`,
+    number: index + 1,
+    playlist,
+  }));
+  put("m.json", { services });
+  const { stdout } = succeed("tscast m.json --rate 21218168 --duration 12");
+  expect(faultsOf(analyse(stdout))).toEqual([]);
+  expect(run("tscast m.json --rate 21.2M --plan").stderr).toContain("but has 21200000");
 });

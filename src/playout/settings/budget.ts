@@ -34,6 +34,12 @@ const RATE_STEP = 100_000;
 /** The share of a service's rate that is added while it is known only from a sample of its clips. */
 const SAMPLE_MARGIN = 0.6;
 
+/**
+ * The bit/s by which a budget may exceed the rate. Its lines are peaks, which do not all come at once, and files were
+ * written to fit the budget of 0.1.0, which was lower by up to so much.
+ */
+const LEEWAY = { multiplex: 1000, television: 3000, radio: 1000 };
+
 /** A table of about that many bytes, that many times a second. */
 function tableRate(bytes: number, hertz: number): number {
   return Math.ceil((bytes + 1) / PAYLOAD_SIZE) * PACKET_BITS * hertz;
@@ -144,9 +150,15 @@ export function rateFor(plan: Plan, guideRate: number): number {
   return statedRate(plan.settings) ?? RATE_STEP * Math.ceil(wanted / RATE_STEP);
 }
 
-export function checkFit(budget: readonly BudgetLine[], rate: number): void {
+/** The most that a budget may come to at that rate. */
+export function roomAt(rate: number, { services }: Plan): number {
+  const ofServices = services.map(({ format }) => LEEWAY[format.profile.video ? "television" : "radio"]);
+  return rate + ofServices.reduce((sum, leeway) => sum + leeway, LEEWAY.multiplex);
+}
+
+export function checkFit(budget: readonly BudgetLine[], rate: number, plan: Plan): void {
   const needed = totalOf(budget);
-  if (needed > rate) {
+  if (needed > roomAt(rate, plan)) {
     throw new UsageError(
       `the multiplex needs ${needed} bit/s but has ${Math.floor(rate)}: raise its rate, or lower a service's; tscast --plan shows the budget`,
     );
