@@ -13,12 +13,10 @@ export function now(): number {
   return seconds * 1e3 + nanoseconds / 1e6;
 }
 
-/** Waking takes the kernel a varying time, so sleep ends this much early and the clock is watched for the rest... */
-const MAX_SPIN_MS = 0.04;
-/** ...but never for more than this share of the wait, which bounds the CPU time that it costs. */
-const MAX_SPIN_SHARE = 0.05;
-
-/** A timer that is exact to a few microseconds, for the calling thread. */
+/**
+ * A timer that is as exact as the kernel's, for the calling thread. Watching the clock for the last microseconds would
+ * make garbage, whose collection then falls just on a deadline.
+ */
 export function preciseTimer(): Timer {
   try {
     const thread = readlinkSync("/proc/thread-self").split("/").at(-1);
@@ -30,9 +28,7 @@ export function preciseTimer(): Timer {
     now,
     waitUntil(deadline) {
       const wait = deadline - now();
-      if (wait <= 0) return;
-      sleep(wait - Math.min(MAX_SPIN_MS, wait * MAX_SPIN_SHARE));
-      while (now() < deadline);
+      if (wait > 0) sleep(wait);
     },
   };
 }
