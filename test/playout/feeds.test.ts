@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { TrackWatcher } from "../../src/playout/services/track-watcher.js";
 import { findDescriptor } from "../../src/psi/index.js";
+import { versionOfSection } from "../../src/psi/versioning.js";
 import { sectionsOn } from "../support/carousels.js";
 import { analyse, faultsOf, makeMultiplex, tablePackets } from "../support/multiplex.js";
 import { readScratch } from "../support/shell.js";
@@ -13,12 +14,13 @@ const ids = { transport_stream_id: 9, original_network_id: 9 };
 const language = (code) => [
   { descriptor: "ISO_639_language_descriptor", languages: [{ ISO_639_language_code: code }] },
 ];
-const eit = (table_id, title) =>
+const eit = (table_id, title, more = {}) =>
   tablePackets(18, {
     table: "event_information_section",
     table_id,
     service_id: 1,
     ...ids,
+    ...more,
     event_loop: [
       {
         event_id: 7,
@@ -72,14 +74,14 @@ const FEED = makeMultiplex({
 });
 
 /** Puts the services on air, with a feed that runs while `sender.isOn`. */
-async function relay(services, more = {}) {
+async function relay(services, more = {}, feed = FEED) {
   const station = await onAir({ rate: "16M", services, ...more });
   const { simulation, machine, viewer } = station;
   const sender = { isOn: true, sent: 0 };
   const output = [];
   const size = (0.04 * RATE) / 8;
   simulation.onTick = () => {
-    if (sender.isOn) machine.feeds.get(FROM)?.write(Buffer.from(FEED.subarray(sender.sent, sender.sent + size)));
+    if (sender.isOn) machine.feeds.get(FROM)?.write(Buffer.from(feed.subarray(sender.sent, sender.sent + size)));
     sender.sent += size;
   };
   simulation.onAir = (batch) => {
@@ -128,6 +130,23 @@ test("two services share a feed: one keeps its type, guide, language, subtitles 
   sender.isOn = false;
   await simulation.until(() => title(1) === "A");
   expect(viewer.faults).toEqual([]);
+});
+
+test("a feed's schedule that takes half a minute to come does not use up its versions, and goes out whole", async () => {
+  const sections = Array.from({ length: 64 }, (_, index) => {
+    const number = 8 * (index >> 1) + (index & 1);
+    const numbers = { section_number: number, segment_last_section_number: number | 1, last_section_number: 249 };
+    return eit(0x50, `Part ${index}`, numbers).map((byte, at) => (at === 3 ? 0x10 | (index & 15) : byte));
+  });
+  const feed = makeMultiplex({ seconds: 90, eit: [3008, Buffer.concat(sections)] });
+  const { simulation, output } = await relay([{ name: "A", feed: FROM }], {}, feed);
+  await simulation.run(80);
+  const sent = sectionsOn(18, output()).filter(([tableId]) => tableId === 0x50);
+  const versions = sent.map(versionOfSection);
+  const steps = versions.slice(1).reduce((sum, version, index) => sum + ((version - versions[index]) & 31), 0);
+  expect(steps).toBeLessThan(20);
+  const last = sent.slice(versions.findLastIndex((version) => version !== versions.at(-1)) + 1);
+  expect(new Set(last.map((section) => section[6])).size).toBe(64);
 });
 
 test("a scrambled service sends nothing clear as its feed comes and goes", async () => {

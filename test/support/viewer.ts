@@ -19,6 +19,11 @@ function stampAt(batch: Uint8Array, at: number): number {
   return ((batch[at] >> 1) & 7) * 2 ** 30 + low;
 }
 
+/** A time in which a table has had one version. The same number, 32 versions later, is another run. */
+interface Run {
+  version: number;
+}
+
 export class Viewer {
   readonly faults: string[] = [];
   tables = new StreamTables();
@@ -41,7 +46,8 @@ export class Viewer {
   private kinds = new Map<number, "teletext" | "sections">();
   private revision = -1;
   /** What each section last held, and under which version. It outlives a restart, as a receiver's memory does. */
-  private readonly editions = new Map<string, { version: number; content: string }>();
+  private readonly editions = new Map<string, { run: Run; content: string }>();
+  private readonly runs = new Map<string, Run>();
 
   /** A new run's stream begins. */
   tune(rate: number): void {
@@ -150,17 +156,21 @@ export class Viewer {
     const version =
       tableId === 0x3b ? (section[12] << 8) | section[13] : isBlock ? section[22] : (section[5] >> 1) & 31;
     const content = Buffer.from(section.subarray(isBlock ? 26 : tableId === 0x3b ? 16 : 6, -4)).toString("latin1");
-    const key = `PID ${pid} table ${tableId} of ${extension & (tableId === 0x3b ? 0xfffe : 0xffff)}, section ${section[6]}`;
+    const table = `PID ${pid} table ${tableId} of ${extension & (tableId === 0x3b ? 0xfffe : 0xffff)}`;
+    const key = `${table}, section ${section[6]}`;
     const earlier = this.editions.get(key);
+    const latest = this.runs.get(table);
+    const run = latest?.version === version ? latest : { version };
+    this.runs.set(table, run);
     if (tableId === 0x3d) this.events.push(`${extension} ${version} ${content.slice(14)}`);
     if (tableId === 0x74) this.note(pid, content);
     // How files are shared out among modules depends on the carousel's past, so only their text counts.
     if (isBlock)
       for (const [text] of textOf(section.subarray(26, -4)).matchAll(/<p>.*?<\/p>|goal/g)) this.note(pid, text);
-    if (earlier?.version === version && (earlier.content !== content || tableId === 0x3d))
+    if (earlier?.run === run && (earlier.content !== content || tableId === 0x3d))
       this.fault(`${key} has changed under version ${version}`);
-    if (earlier && earlier.content === content && earlier.version !== version) this.idleVersions.push(key);
-    this.editions.set(key, { version, content });
+    if (earlier && earlier.content === content && earlier.run.version !== version) this.idleVersions.push(key);
+    this.editions.set(key, { run, content });
     if (tableId !== 0x4e || section[6] !== 0) return;
     const titles = this.titles.get(extension) ?? [];
     if (earlier?.content === content && titles.length > 0) return;

@@ -1,6 +1,5 @@
 import { EitCarousel } from "../../content/epg/eit/carousel.js";
 import { EitEngine } from "../../content/epg/eit/engine.js";
-import { rateOfSections } from "../../content/epg/eit/repetition.js";
 import type { GuideEvent } from "../../content/epg/guide.js";
 import { GuideFeed, LAST_GOOD_GUIDE } from "../../content/epg/guide-feed.js";
 import type { Steps } from "../../content/epg/steps.js";
@@ -21,19 +20,11 @@ import {
 import type { Plan } from "../settings/plan.js";
 import type { Feed } from "./feed.js";
 import { OwnSchedules, type Unlisted } from "./own-schedules.js";
+import { RelayedGuide } from "./relayed-guide.js";
 import { type Air, type ClaimQueue, isSame, type StreamEntry, type Track } from "./track.js";
 
 /** So many services of a new guide are laid out in each stride of the stream. */
 const SERVICES_AT_A_TIME = 2;
-/** The most of a feed's rate that its guide may have. */
-const FEED_GUIDE_SHARE = 0.1;
-
-/** A feed's guide, as it was when it was last put on air. */
-interface Relayed {
-  feed: Feed;
-  revision: number;
-  rate: number;
-}
 
 function optionsOf({ settings }: Plan): GuideOrder["options"] {
   return {
@@ -87,7 +78,7 @@ export class GuideTrack implements Track<Plan> {
   private time: number;
   /** The services whose events in the guide have all ended. */
   private readonly exhausted = new Set<number>();
-  private readonly relayed = new Map<number, Relayed>();
+  private readonly relayed = new Map<number, RelayedGuide>();
   private readonly staleness: Condition;
 
   constructor(
@@ -144,12 +135,12 @@ export class GuideTrack implements Track<Plan> {
     const isWanted = feed?.isOnAir && feed.guide.revision > 0 && this.feed.endOf(id) === undefined;
     if (!feed || !isWanted) {
       if (this.relayed.delete(id)) this.engine.relay(id, []);
-    } else if (earlier?.feed !== feed || earlier.revision !== feed.guide.revision) {
-      const { sections, revision } = feed.guide;
-      const needed = rateOfSections(sections, this.air.unixAt(this.air.now()));
-      this.engine.relay(id, sections);
-      this.relayed.set(id, { feed, revision, rate: Math.min(needed, FEED_GUIDE_SHARE * feed.rate) });
+      return;
     }
+    const relayed = earlier?.feed === feed ? earlier : new RelayedGuide(feed, this.air);
+    this.relayed.set(id, relayed);
+    const sections = relayed.takeChange();
+    if (sections) this.engine.relay(id, sections);
   }
 
   advance(until: number): boolean {

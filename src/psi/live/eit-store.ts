@@ -1,6 +1,6 @@
 import { sameBytes } from "../syntax/field.js";
 
-const PRESENT_FOLLOWING = 0x4e;
+export const PRESENT_FOLLOWING = 0x4e;
 const SECTIONS_PER_SEGMENT = 8;
 /** A week of long descriptions takes under a tenth of this. */
 const MAX_BYTES = 4 << 20;
