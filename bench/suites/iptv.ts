@@ -46,7 +46,8 @@ function onAir(command: string, beside: string, after = ":"): { cpuPercent: numb
 function recordCost(what: string, { cpuPercent, megabytes, log }: ReturnType<typeof onAir>): void {
   record(`${what}, % of a core`, cpuPercent, { atMost: 100 });
   record(`${what}, peak MB`, megabytes, { atMost: 300 });
-  record(`${what}, stalls and losses in the log`, log.match(/stalled|dropped/g)?.length ?? 0, { atMost: 0 });
+  const troubles = log.split("\n").filter((line) => /stalled|dropped/.test(line));
+  record(`${what}, stalls and losses in the log`, troubles.length, { atMost: 0 }, troubles.at(0));
 }
 
 shell(`${multiplexOf(10, "clip.ts", false)} --rate ${TEN_RATE} --duration ${SECONDS + 15} --to ten.ts`);

@@ -57,7 +57,7 @@ export class RemuxInput extends QueueGroup {
   private readonly passedOn: { assembler: SectionAssembler; sink: Sink }[];
   /** The last continuity counter of each output PID that has gone out of use. */
   private readonly lastCounters = new Map<number, number>();
-  private readonly unrouted = new Uint8Array(PID_COUNT);
+  private readonly unrouted = new Set<number>();
   private position = 0;
   private readonly warnOfHaste: Warn;
 
@@ -111,7 +111,7 @@ export class RemuxInput extends QueueGroup {
 
   /** The PIDs that have had packets which went nowhere, and still have no route. */
   get unroutedPids(): number[] {
-    return [...this.unrouted.keys()].filter((pid) => this.unrouted[pid] && !this.routes.has(pid));
+    return [...this.unrouted].filter((pid) => !this.routes.has(pid)).sort((a, b) => a - b);
   }
 
   /** When the latest packet with a PCR is to leave. */
@@ -184,7 +184,7 @@ export class RemuxInput extends QueueGroup {
       pids.release(pid);
       this.lastCounters.set(queue.pid, queue.counter);
     }
-    this.unrouted.fill(0);
+    this.unrouted.clear();
     this.routeByPid.fill(undefined);
     for (const [pid, route] of this.routes) this.routeByPid[pid] = route;
     this.clocks = [...this.clocksByPid.values()];
@@ -217,7 +217,7 @@ export class RemuxInput extends QueueGroup {
         this.onChange();
       const route = this.routeByPid[pid];
       if (!route) {
-        this.unrouted[pid] = 1;
+        this.unrouted.add(pid);
         continue;
       }
       const { queue, clock } = route;
