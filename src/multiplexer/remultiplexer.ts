@@ -8,17 +8,11 @@ import { TDT_TABLE_ID, TOT_TABLE_ID } from "../core/section.js";
 import { VersionKeeper } from "../core/versions.js";
 import { PRIVATE_NETWORK_ID } from "../psi/countries.js";
 import { findDescriptor } from "../psi/index.js";
+import { EIT_PRESENT_FOLLOWING } from "../psi/live/eit-bytes.js";
 import { type MultiplexSignalling, multiplexTables, type ServiceSignalling } from "../psi/live/multiplex-tables.js";
 import { CAT_PID, EIT_PID, FIRST_FREE_PID, PAT_PID, TIME_PID } from "../psi/live/pids.js";
 import { inPreferredTable } from "../psi/text/table-choice.js";
-import {
-  EIT_PRESENT_FOLLOWING,
-  isActualEit,
-  isSoundEit,
-  moveEit,
-  type ServiceTriplet,
-  serviceOfEit,
-} from "../stages/filters/eit.js";
+import { isActualEit, isSoundEit, moveEit, type ServiceTriplet, serviceOfEit } from "../stages/filters/eit.js";
 import { type InputSettings, RemuxInput } from "./input.js";
 import { Multiplexer } from "./multiplexer.js";
 import { NumberPool } from "./number-pool.js";

@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
+import { RelayedGuide } from "../../src/playout/services/relayed-guide.js";
 import { TrackWatcher } from "../../src/playout/services/track-watcher.js";
 import { findDescriptor } from "../../src/psi/index.js";
+import { EitStore } from "../../src/psi/live/eit-store.js";
 import { versionOfSection } from "../../src/psi/versioning.js";
 import { sectionsOn } from "../support/carousels.js";
 import { analyse, faultsOf, makeMultiplex, tablePackets } from "../support/multiplex.js";
@@ -147,6 +149,21 @@ test("a feed's schedule that takes half a minute to come does not use up its ver
   expect(steps).toBeLessThan(20);
   const last = sent.slice(versions.findLastIndex((version) => version !== versions.at(-1)) + 1);
   expect(new Set(last.map((section) => section[6])).size).toBe(64);
+});
+
+test("a feed's now/next is passed on at once while its schedule rests, which is for 10 s at most", () => {
+  const guide = new EitStore();
+  let seconds = 0;
+  const relayed = new RelayedGuide({ guide, rate: RATE }, { now: () => seconds * 27e6, unixAt: () => 1e9 });
+  const titlesAt = (time, ...changes) => {
+    seconds = time;
+    for (const [tableId, title] of changes) guide.take(sectionsOn(18, eit(tableId, title))[0]);
+    return relayed.takeChange()?.map((section) => /<.*?>/.exec(Buffer.from(section).toString("latin1"))[0]);
+  };
+  expect(titlesAt(3600, [0x4e, "<now>"], [0x50, "<week>"])).toEqual(["<now>", "<week>"]);
+  expect(titlesAt(3601, [0x4e, "<later>"], [0x50, "<edited>"])).toEqual(["<later>", "<week>"]);
+  expect(titlesAt(3609.9)).toBeUndefined();
+  expect(titlesAt(3610)).toEqual(["<later>", "<edited>"]);
 });
 
 test("a scrambled service sends nothing clear as its feed comes and goes", async () => {

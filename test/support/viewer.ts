@@ -19,10 +19,8 @@ function stampAt(batch: Uint8Array, at: number): number {
   return ((batch[at] >> 1) & 7) * 2 ** 30 + low;
 }
 
-/** A time in which a table has had one version. The same number, 32 versions later, is another run. */
-interface Run {
-  version: number;
-}
+/** A version that is up to so many below the last has gone back, and not round. */
+const STEPS_BACK = 8;
 
 export class Viewer {
   readonly faults: string[] = [];
@@ -46,8 +44,9 @@ export class Viewer {
   private kinds = new Map<number, "teletext" | "sections">();
   private revision = -1;
   /** What each section last held, and under which version. It outlives a restart, as a receiver's memory does. */
-  private readonly editions = new Map<string, { run: Run; content: string }>();
-  private readonly runs = new Map<string, Run>();
+  private readonly editions = new Map<string, { version: number; content: string }>();
+  /** Each table's latest version, counted on past 31, since a number may lawfully come again after 32 changes. */
+  private readonly versions = new Map<string, number>();
 
   /** A new run's stream begins. */
   tune(rate: number): void {
@@ -159,18 +158,19 @@ export class Viewer {
     const table = `PID ${pid} table ${tableId} of ${extension & (tableId === 0x3b ? 0xfffe : 0xffff)}`;
     const key = `${table}, section ${section[6]}`;
     const earlier = this.editions.get(key);
-    const latest = this.runs.get(table);
-    const run = latest?.version === version ? latest : { version };
-    this.runs.set(table, run);
+    const latest = this.versions.get(table) ?? version;
+    const counted =
+      tableId === 0x3b || isBlock ? version : latest + ((version - latest + STEPS_BACK) & 31) - STEPS_BACK;
+    this.versions.set(table, counted);
     if (tableId === 0x3d) this.events.push(`${extension} ${version} ${content.slice(14)}`);
     if (tableId === 0x74) this.note(pid, content);
     // How files are shared out among modules depends on the carousel's past, so only their text counts.
     if (isBlock)
       for (const [text] of textOf(section.subarray(26, -4)).matchAll(/<p>.*?<\/p>|goal/g)) this.note(pid, text);
-    if (earlier?.run === run && (earlier.content !== content || tableId === 0x3d))
+    if (earlier?.version === counted && (earlier.content !== content || tableId === 0x3d))
       this.fault(`${key} has changed under version ${version}`);
-    if (earlier && earlier.content === content && earlier.run.version !== version) this.idleVersions.push(key);
-    this.editions.set(key, { run, content });
+    if (earlier && earlier.content === content && earlier.version !== counted) this.idleVersions.push(key);
+    this.editions.set(key, { version: counted, content });
     if (tableId !== 0x4e || section[6] !== 0) return;
     const titles = this.titles.get(extension) ?? [];
     if (earlier?.content === content && titles.length > 0) return;

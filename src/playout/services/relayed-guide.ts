@@ -1,6 +1,6 @@
 import { rateOfSections } from "../../content/epg/eit/repetition.js";
 import { PCR_HZ } from "../../core/clock.js";
-import { PRESENT_FOLLOWING } from "../../psi/live/eit-store.js";
+import { EIT_PRESENT_FOLLOWING } from "../../psi/live/eit-bytes.js";
 import type { Feed } from "./feed.js";
 import type { Air } from "./track.js";
 
@@ -37,9 +37,13 @@ export class RelayedGuide {
     this.nowNextRevision = revision;
     if (isScheduleDue) {
       const restsUntil = now + Math.min(REST.mostTicks, REST.share * (now - this.since));
-      this.schedule = { sections: sections.filter(([tableId]) => tableId !== PRESENT_FOLLOWING), revision, restsUntil };
+      this.schedule = {
+        sections: sections.filter(([tableId]) => tableId !== EIT_PRESENT_FOLLOWING),
+        revision,
+        restsUntil,
+      };
     }
-    const sent = [...sections.filter(([tableId]) => tableId === PRESENT_FOLLOWING), ...this.schedule.sections];
+    const sent = [...sections.filter(([tableId]) => tableId === EIT_PRESENT_FOLLOWING), ...this.schedule.sections];
     this.rate = Math.min(rateOfSections(sent, this.air.unixAt(now)), FEED_SHARE * this.feed.rate);
     return sent;
   }

@@ -1,5 +1,6 @@
 /** EIT sections as bytes, where there are too many to decode. EN 300 468, 5.2.4. */
 
+export const EIT_PRESENT_FOLLOWING = 0x4e;
 export const EIT_HEADER_SIZE = 14;
 export const EVENT_HEADER_SIZE = 12;
 const CRC_SIZE = 4;

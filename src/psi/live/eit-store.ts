@@ -1,6 +1,6 @@
 import { sameBytes } from "../syntax/field.js";
+import { EIT_PRESENT_FOLLOWING } from "./eit-bytes.js";
 
-export const PRESENT_FOLLOWING = 0x4e;
 const SECTIONS_PER_SEGMENT = 8;
 /** A week of long descriptions takes under a tenth of this. */
 const MAX_BYTES = 4 << 20;
@@ -25,7 +25,7 @@ export class EitStore {
     if (earlier && sameBytes(earlier, section)) return;
     if (!(section[5] & 1) || number > last) return;
     const segmentOf = (each: number): number => Math.floor(each / SECTIONS_PER_SEGMENT);
-    const isSchedule = tableId !== PRESENT_FOLLOWING;
+    const isSchedule = tableId !== EIT_PRESENT_FOLLOWING;
     for (const [key, other] of this.known) {
       const isBeyondSegment =
         isSchedule && segmentOf(other[6]) === segmentOf(number) && other[6] > Math.max(number, segmentLast);

@@ -1,7 +1,8 @@
 import { existsSync, readFileSync, renameSync } from "node:fs";
 import type { Sink } from "../../core/stage.js";
 import { replaceFile } from "../../io/output.js";
-import { EIT_PRESENT_FOLLOWING, isSoundEit, type ServiceTriplet, serviceOfEit } from "./eit.js";
+import { EIT_PRESENT_FOLLOWING } from "../../psi/live/eit-bytes.js";
+import { isSoundEit, type ServiceTriplet, serviceOfEit } from "./eit.js";
 
 /** Several times the 256 sections of a table. A file whose section 0 never comes is rotated at this size. */
 const MAX_FILE_SIZE = 4 << 20;

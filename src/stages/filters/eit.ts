@@ -1,11 +1,12 @@
 /** Edits to whole EIT sections, which need no decoding. EN 300 468, 5.2.4. */
+
 import { viewOf } from "../../core/bytes.js";
 import { crc32, writeCrc } from "../../core/crc.js";
 import type { Stage } from "../../core/stage.js";
+import { EIT_PRESENT_FOLLOWING } from "../../psi/live/eit-bytes.js";
 
 export type ServiceTriplet = readonly [originalNetworkId: number, transportStreamId: number, serviceId: number];
 
-export const EIT_PRESENT_FOLLOWING = 0x4e;
 const TRIPLET_OFFSETS = [10, 8, 3];
 const LAST_TABLE_ID_OFFSET = 13;
 
